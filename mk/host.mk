@@ -1,0 +1,48 @@
+# Builds what runs on the host: rextool and the unit tests. Called by the Makefile.
+
+include mk/common.mk
+
+OUT := build/host
+FLAGS := $(COMMON_FLAGS) $(WARNINGS) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+# Code that knows no hardware, and so compiles unchanged for the host.
+PORTABLE := $(LIB_SOURCES) $(LU_SOURCES) $(wildcard lib/host/*.c)
+PORTABLE += $(call sources,spool/store spool/print)
+
+PORTABLE += $(call sources,drivers/bus/aml)
+
+PORTABLE += $(wildcard user/services/lpd/protocol*.c)
+
+REXTOOL := $(call sources,tools/rextool)
+SUPPORT := $(call sources,tests/unit/support)
+UNIT    := $(wildcard tests/unit/test_*.c)
+
+.PHONY: tools unit tidy
+tools: $(OUT)/rextool
+unit: $(UNIT:tests/unit/%.c=$(OUT)/unit/%)
+tidy: $(call tidy_targets,$(OUT)/plain,$(PORTABLE) $(REXTOOL) $(SUPPORT) $(UNIT))
+
+$(OUT)/rextool: $(call objects,$(OUT)/plain,$(REXTOOL)) $(OUT)/plain.a
+	$(CC) -Wl,--gc-sections $^ -o $@
+
+$(OUT)/unit/%: $(OUT)/checked/tests/unit/%.c.o $(OUT)/checked.a
+	mkdir -p $(@D)
+	$(CC) $(SANITIZE) $^ -o $@
+
+$(OUT)/plain.a: $(call objects,$(OUT)/plain,$(PORTABLE))
+$(OUT)/checked.a: $(call objects,$(OUT)/checked,$(PORTABLE) $(SUPPORT))
+$(OUT)/%.a:
+	rm -f $@
+	$(AR) qcs $@ $^
+
+$(OUT)/plain/%.c.o: %.c
+	$(call compile,$(CC) $(FLAGS))
+
+$(OUT)/checked/%.c.o: %.c
+	$(call compile,$(CC) $(FLAGS) -O1 $(SANITIZE))
+
+$(OUT)/plain/%.c.tidy: %.c $(OUT)/plain/%.c.o .clang-tidy
+	$(call tidy,$(FLAGS))
+
+-include $(shell find $(OUT) -name '*.d' 2>/dev/null)
