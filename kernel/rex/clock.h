@@ -1,0 +1,17 @@
+/* Time since start-up, in nanoseconds. The time of day is in lib/env.h. */
+#pragma once
+
+#include "lib/base.h"
+
+#define MICROSECOND 1000UL
+#define MILLISECOND (1000 * MICROSECOND)
+#define SECOND      (1000 * MILLISECOND)
+#define FOREVER     UINT64_MAX
+
+uint64_t clock_now(void);
+
+/* Spins. For the microseconds that a device's signals need, and no longer. */
+void clock_delay(uint64_t nanoseconds);
+
+/* Time 0 is `start`, the counter's value at the firmware's hand-over, when it was `day_time`. */
+void clock_init(uint64_t ticks_per_second, uint64_t start, uint64_t day_time);

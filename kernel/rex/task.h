@@ -1,0 +1,40 @@
+/* REX's tasks and their priority queue.
+ *
+ * There is one CPU. A task in the kernel keeps it until it waits or yields; only user-mode code,
+ * and what runs under task_compute(), loses it to the clock or to a more urgent task. Interrupt
+ * handlers may do nothing here but event_raise(). */
+#pragma once
+
+#include "lib/env.h"
+
+/* The manual's bands, in octal. Higher runs first. */
+enum {
+    PRIORITY_IDLE = 0,
+    PRIORITY_BACKGROUND = 0200,
+    PRIORITY_USER = 01000,
+    PRIORITY_RESIDENT = 01377, /* resident programs: the top of the users' band */
+    PRIORITY_DISC = 01500,     /* system tasks with disc access */
+    PRIORITY_SYSTEM = 01700,   /* system tasks without */
+};
+
+/* QUEUE: starts a task, which ends when `entry` returns. The name is not copied. */
+enum status task_start(const char *name, unsigned priority, void (*entry)(void *), void *argument);
+
+/* Lets ready tasks of the same or a higher priority run. */
+void task_yield(void);
+
+/* Runs a long computation that touches no shared state, letting other tasks break in. */
+void task_compute(void (*work)(void *), void *argument);
+
+void task_sleep(uint64_t nanoseconds);
+
+/* Wakes every task that waits for the event. An event raised with nobody waiting ends the next
+ * wait at once, so no wake-up is lost between a test and the wait:
+ *
+ *     while (!condition)
+ *         if (!event_wait(&event, deadline))
+ *             return ERR_TIMEOUT;
+ *
+ * The deadline is a clock_now() value, or FOREVER. */
+void event_raise(struct event *event);
+bool event_wait(struct event *event, uint64_t deadline);

@@ -1,0 +1,23 @@
+/* What start-up needs from the layers above the kernel, and what it gives them. */
+#pragma once
+
+#include "kernel/rex/table.h"
+#include "lib/config.h"
+
+/* Finds the machine's devices and starts their drivers. drivers/ supplies this. */
+void drivers_start(void);
+
+/* A part of the system that starts once logical unit 0 is mounted and the settings are read.
+ * Subsystems start in the order of their entries' names. */
+struct subsystem {
+    const char *name;
+    enum status (*start)(void);
+    void (*await_ready)(void); /* optional; SYSTEM READY follows all of these */
+};
+
+#define SUBSYSTEM(entry) TABLE_ENTRY(subsystems, struct subsystem, entry)
+
+const struct config *system_config(void);
+
+/* Differs from call to call and from start to start. For identities and salts, not for keys. */
+uint64_t random_number(void);

@@ -1,0 +1,53 @@
+/* The kernel's side of an SSR: the handler's arguments, and checked access to the caller's memory.
+ *
+ * A handler runs in the caller's task and may wait. No address from a block is used before one of
+ * the functions here has checked it. */
+#pragma once
+
+#include "lib/ssr/calls.h"
+
+struct run;
+
+union ssr_block {
+#define X(group, number, name, access, ...) struct ssr_##name name;
+    SSR_CALLS(X)
+#undef X
+    uint64_t fa;
+};
+
+struct call {
+    struct run *run;
+    union ssr_block block; /* a copy */
+    uint64_t ra;           /* the results, 0 at first; RQ and RH are returned on failure too */
+    uint64_t rq;
+    uint64_t rh;
+};
+
+struct ssr_handler {
+    enum ssr_code code;
+    enum status (*handle)(struct call *call);
+};
+
+/* Until a call has a handler, it gives ERR_UNSUPPORTED. */
+void ssr_attach(const struct ssr_handler *handlers, size_t count);
+
+/* The caller's area as a pointer that holds until the call returns, or ERR_AREA. */
+enum status user_readable(struct call *call, uint64_t area, uint64_t length, const void **data);
+enum status user_writable(struct call *call, uint64_t area, uint64_t length, void **data);
+
+/* Copies a NUL-terminated string in. ERR_PARAMETER if it does not fit. */
+enum status user_text(struct call *call, uint64_t address, char *text, size_t size);
+
+/* Copies out as much of a result as the caller's area holds. */
+enum status user_result(struct call *call, uint64_t area, uint64_t length, const void *result,
+                        size_t size);
+
+/* The caller's account. Resident programs run on the system's. */
+const char *caller_account(const struct call *call);
+unsigned caller_privilege(const struct call *call);
+
+/* Carries out the SSR in a run's saved registers. */
+void ssr_dispatch(struct run *run);
+
+/* Attaches the kernel's own calls. */
+void ssr_init(void);
