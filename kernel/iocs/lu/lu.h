@@ -85,7 +85,7 @@ enum status lu_load_kernel(struct lu *lu, size_t most, void **data, size_t *size
 
 /* Open files */
 
-/* Writes nothing. INDEX and DMAP cannot be opened, nor an area for writing: ERR_NOT_ALLOWED. */
+/* Writes nothing. ERR_NOT_ALLOWED for INDEX and DMAP, and for writing to REX or an area. */
 enum status lu_open(struct lu *lu, const char *name, bool writable, struct lu_file **opened);
 
 /* Opens a new, empty file that is provisional, and has no name, until lu_close(). */
@@ -93,6 +93,9 @@ enum status lu_build(struct lu *lu, const char *name, const struct lu_build *bui
                      struct lu_file **opened);
 
 enum status lu_file_info(struct lu_file *file, struct file_info *info);
+
+/* Reads the file through if it has a HASH, and gives ERR_DAMAGED if that does not match. */
+enum status lu_verify(struct lu_file *file);
 
 /* `*done` is less than `length` only at the end of the file. Holes read as zeros. */
 enum status lu_read(struct lu_file *file, uint64_t offset, void *data, size_t length, size_t *done);

@@ -1,0 +1,328 @@
+/* The walk over INDEX and every file, which finds the blocks in use. The checker compares them
+ * with DMAP, and a damaged DMAP is rebuilt from them.
+ *
+ * One walk marks the blocks of a window of cylinders, so its memory does not grow with the unit.
+ * A damaged file keeps the blocks that can still be reached. A damaged INDEX fails the walk, as
+ * whole files would go unnoticed. */
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernel/iocs/lu/tree.h"
+
+#define WINDOW_BLOCKS (256 * CYLINDER_BLOCKS) /* a bitmap of 1 MB */
+
+struct census {
+    struct lu *lu;
+    uint64_t first; /* the window */
+    uint64_t blocks;
+    uint8_t *used;
+    uint64_t claimed; /* by all files, inside the window or not */
+    bool checking;    /* report faults */
+    bool thorough;    /* also those that do not depend on the window */
+    uint64_t faults;
+};
+
+/* The part of a walk that is in one file. */
+struct tally {
+    struct census *census;
+    const char *name;
+    uint64_t blocks;
+    uint64_t end; /* the file's block after its last extent so far */
+    bool holes;
+};
+
+PRINTF_LIKE(3) static void fault(struct census *census, const char *name, const char *format, ...)
+{
+    char text[128];
+    va_list arguments;
+
+    if (!census->checking)
+        return;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    report("%s: %s", name, text);
+    census->faults++;
+}
+
+/* A fault that keeps the walk out of a file. A rebuild must not guess what it failed to read. */
+static enum status note_failure(struct census *census, const char *name, const char *part,
+                                enum status status)
+{
+    if (status == ERR_NO_MEMORY || (status != ERR_DAMAGED && !census->checking))
+        return status;
+    if (census->thorough)
+        fault(census, name, "%s: %s", part, status_text(status));
+    return OK;
+}
+
+static bool is_overdrawn(const struct census *census)
+{
+    return census->claimed > 2 * census->lu->state.blocks;
+}
+
+static enum status claim(struct tally *tally, uint64_t rda, uint64_t count)
+{
+    struct census *census = tally->census;
+    uint64_t end = MIN(rda + count, census->first + census->blocks);
+    uint64_t shared = 0;
+
+    tally->blocks += count;
+    census->claimed += count;
+    for (uint64_t block = MAX(rda, census->first); block < end; block++) {
+        if (!shared && bit_is_set(census->used, block - census->first))
+            shared = block;
+        bit_set(census->used, block - census->first);
+    }
+    if (shared)
+        fault(census, tally->name, "block %lu is used twice", shared);
+
+    /* This bounds the work that files which share their blocks can cause. */
+    return is_overdrawn(census) ? ERR_DAMAGED : OK;
+}
+
+static enum status visit_node(void *context, uint64_t rda)
+{
+    return claim(context, rda, 1);
+}
+
+static enum status visit_extent(void *context, const void *entry)
+{
+    struct tally *tally = context;
+    const struct extent_entry *extent = entry;
+    uint64_t end = big_endian(extent->last) + 1;
+
+    if (!extent_is_valid(tally->census->lu, extent) || end - extent->count < tally->end)
+        return ERR_DAMAGED;
+    tally->holes |= end - extent->count > tally->end;
+    tally->end = end;
+    return claim(tally, extent->rda, extent->count);
+}
+
+static void check_header(struct tally *tally, const struct header *header)
+{
+    const struct file_info *info = &header->info;
+    uint64_t end = divide_up(info->size, BLOCK_SIZE);
+    struct census *census = tally->census;
+
+    if (info->blocks != tally->blocks)
+        fault(census, tally->name, "NBLK is %lu, but it has %lu blocks", info->blocks,
+              tally->blocks);
+    if (tally->end > end && !(info->status & STAT_AREA))
+        fault(census, tally->name, "has blocks beyond its size");
+    if ((tally->holes || tally->end < end) && (info->status & (STAT_AREA | STAT_HASHED)))
+        fault(census, tally->name, "has holes");
+    for (size_t i = 0; i < sizeof header->reserved; i++) {
+        if (header->reserved[i]) {
+            fault(census, tally->name, "reserved bytes of its header are not zero");
+            break;
+        }
+    }
+}
+
+static enum status check_hash(struct tally *tally, struct buffer *file)
+{
+    struct partial_hash hash = {0};
+
+    if (!(file->header.info.status & STAT_HASHED) || tally->blocks != file->header.info.blocks)
+        return OK;
+
+    enum status status = content_hash(tally->census->lu, file, &hash);
+
+    cache_trim(tally->census->lu);
+    if (status != OK)
+        return note_failure(tally->census, tally->name, "content", status);
+    if (hash.value != file->header.info.hash)
+        fault(tally->census, tally->name, "content does not match HASH");
+    return OK;
+}
+
+static enum status read_header(struct lu *lu, uint64_t rda, struct buffer *buffer)
+{
+    TRY(block_read(lu, rda, KIND_HEADER, buffer));
+    return header_is_valid(lu, buffer) ? OK : ERR_DAMAGED;
+}
+
+static enum status walk_file(struct tally *tally, const struct index_entry *entry,
+                             struct buffer *file)
+{
+    struct census *census = tally->census;
+    enum status status = read_header(census->lu, entry->header, file);
+
+    if (status == OK && !header_fits_entry(&file->header, entry))
+        status = ERR_DAMAGED;
+    if (status != OK)
+        return note_failure(census, tally->name, "header", status);
+    if (!has_content(entry->header))
+        return OK;
+
+    struct tree tree = tree_of(census->lu, file);
+
+    status = tree_walk(&tree, &(struct visitor){visit_node, visit_extent, tally});
+    if (status != OK)
+        return note_failure(census, tally->name, "extent map", status);
+    if (!census->thorough)
+        return OK;
+    check_header(tally, &file->header);
+    return check_hash(tally, file);
+}
+
+static enum status visit_file(void *context, const void *found)
+{
+    const struct index_entry *entry = found;
+    struct census *census = ((struct tally *)context)->census;
+    char nameless[48];
+    struct tally tally = {.census = census, .name = entry->name[0] ? entry->name : nameless};
+
+    if (!index_entry_is_valid(census->lu, entry))
+        return ERR_DAMAGED;
+    if (!entry->name[0])
+        snprintf(nameless, sizeof nameless, "nameless file at block %lu", entry->header);
+    TRY(claim(&tally, entry->header, 1));
+
+    struct buffer *file = buffer_new(entry->header, KIND_HEADER);
+    enum status status = file ? walk_file(&tally, entry, file) : ERR_NO_MEMORY;
+
+    buffer_free(file);
+    return is_overdrawn(census) ? ERR_DAMAGED : status;
+}
+
+static enum status walk_index(struct census *census, struct buffer *index)
+{
+    struct tally tally = {.census = census, .name = "INDEX", .blocks = 1};
+
+    TRY(read_header(census->lu, RDA_INDEX, index));
+
+    struct tree tree = tree_of(census->lu, index);
+
+    TRY(tree_walk(&tree, &(struct visitor){visit_node, visit_file, &tally}));
+    if (census->thorough)
+        check_header(&tally, &index->header);
+    return OK;
+}
+
+static enum status walk_unit(struct census *census)
+{
+    struct buffer *index = buffer_new(RDA_INDEX, KIND_HEADER);
+
+    memset(census->used, 0, census->blocks / 8);
+    for (uint64_t bit = 0; bit < census->blocks; bit += CYLINDER_BLOCKS)
+        bit_set(census->used, bit);
+    census->claimed = 0;
+
+    enum status status = index ? walk_index(census, index) : ERR_NO_MEMORY;
+
+    buffer_free(index);
+    return status;
+}
+
+uint64_t census_window(const struct lu *lu)
+{
+    return MIN(WINDOW_BLOCKS, lu->state.first_unused - RDA_CYLINDERS + CYLINDER_BLOCKS);
+}
+
+enum status census_take(struct lu *lu, uint64_t first, uint64_t blocks, uint8_t *used)
+{
+    return walk_unit(&(struct census){.lu = lu, .first = first, .blocks = blocks, .used = used});
+}
+
+/* The checker */
+
+static void check_fixed_file(struct census *census, const char *name, uint64_t rda)
+{
+    struct buffer *file;
+    enum status status = index_lookup(census->lu, name, &file);
+
+    if (status == ERR_NO_FILE || (status == OK && file->rda != rda))
+        fault(census, name, "INDEX does not lead to its header at block %lu", rda);
+}
+
+/* Reports each run of bits that are wrong in the same way. */
+static void compare_bitmaps(struct census *census, const struct cylinder *cylinder,
+                            const uint8_t *expected)
+{
+    if (memcmp(cylinder->used, expected, sizeof cylinder->used) == 0)
+        return;
+    for (uint64_t bit = 0; bit < CYLINDER_BLOCKS; bit++) {
+        bool used = bit_is_set(expected, bit);
+        uint64_t from = bit;
+
+        if (bit_is_set(cylinder->used, bit) == used)
+            continue;
+        while (bit + 1 < CYLINDER_BLOCKS && bit_is_set(expected, bit + 1) == used &&
+               bit_is_set(cylinder->used, bit + 1) != used)
+            bit++;
+        fault(census, "DMAP", "blocks %lu to %lu are %s", cylinder->first + from,
+              cylinder->first + bit, used ? "in use but marked free" : "marked but not in use");
+    }
+}
+
+/* Returns how many blocks the cylinder has given to files, by its own count if it has one. */
+static uint64_t check_cylinder(struct census *census, uint64_t first, struct buffer *buffer)
+{
+    const uint8_t *expected = census->used + (first - census->first) / 8;
+    enum status status = block_read(census->lu, first, KIND_CYLINDER, buffer);
+    uint64_t taken = 0;
+
+    if (status == OK && dmap_cylinder_is_valid(census->lu, buffer)) {
+        compare_bitmaps(census, &buffer->cylinder, expected);
+        return dmap_cylinder_size(census->lu, first) - 1 - buffer->cylinder.free;
+    }
+    fault(census, "DMAP", "block %lu: %s", first, status_text(status ?: ERR_DAMAGED));
+    for (uint64_t bit = 1; bit < CYLINDER_BLOCKS; bit++)
+        taken += bit_is_set(expected, bit);
+    return taken;
+}
+
+static enum status check_unit(struct census *census, struct buffer *buffer)
+{
+    const struct unit_state *state = &census->lu->state;
+    uint64_t free_blocks = dmap_capacity(state->blocks);
+
+    check_fixed_file(census, "INDEX", RDA_INDEX);
+    check_fixed_file(census, "ACCOUNTS", RDA_ACCOUNTS);
+    check_fixed_file(census, "DMAP", RDA_DMAP);
+    if (census->lu->label.system)
+        check_fixed_file(census, "REX", RDA_KERNEL);
+    do {
+        uint64_t end = MIN(census->first + census->blocks, state->first_unused);
+
+        TRY(walk_unit(census));
+        for (uint64_t first = census->first; first < end; first += CYLINDER_BLOCKS)
+            free_blocks -= check_cylinder(census, first, buffer);
+        census->first = end;
+        census->thorough = false;
+    } while (census->first < state->first_unused);
+
+    if (free_blocks != state->free)
+        fault(census, "DMAP", "its header counts %lu free blocks, its cylinders %lu", state->free,
+              free_blocks);
+    return OK;
+}
+
+enum status census_check(struct lu *lu)
+{
+    struct census census = {
+        .lu = lu,
+        .first = RDA_CYLINDERS,
+        .blocks = census_window(lu),
+        .checking = true,
+        .thorough = true,
+    };
+    struct buffer *buffer = buffer_new(0, KIND_CYLINDER);
+
+    buffers_free(&lu->cache); /* it is the disc that is to be checked */
+    census.used = malloc(census.blocks / 8);
+
+    enum status status = buffer && census.used ? check_unit(&census, buffer) : ERR_NO_MEMORY;
+
+    free(census.used);
+    buffer_free(buffer);
+    if (status == ERR_NO_MEMORY)
+        return status;
+    if (status != OK)
+        fault(&census, "INDEX", "%s; the check ends here", status_text(status));
+    return census.faults > 0 ? ERR_DAMAGED : OK;
+}

@@ -1,0 +1,247 @@
+/* The inside of a mounted unit, shared by the files of this folder. From the bottom up:
+ *
+ *     cache.c     blocks in memory          journal.c   transactions and recovery
+ *     dmap.c      free blocks               tree.c      the B+tree
+ *     index.c     names and headers         content.c   a file's bytes
+ *     census.c    the walk over everything  sweep.c     deleting nameless files
+ *     unit.c, names.c, file.c, area.c       the calls of lu.h
+ *
+ * All of it runs under the unit's lock and inside a transaction. A function that fails may leave
+ * buffers half changed: its caller passes the failure up, and the transaction is dropped.
+ * `a ?: b` chains two steps: the second runs only if the first gave OK. */
+#pragma once
+
+#include "kernel/iocs/lu/lu.h"
+#include "lib/env.h"
+#include "lib/list.h"
+
+/* Blocks that only INDEX may take, so that a full unit can still close and delete files. */
+#define INDEX_RESERVE 16
+
+#define STAT_NAMELESS (STAT_BUILDING | STAT_REPLACED | STAT_DELETED)
+
+/* A pointer to a cached buffer holds until the transaction ends. */
+struct buffer {
+    struct list link;
+    uint64_t rda;
+    enum block_kind kind;
+    bool dirty;     /* part of the transaction */
+    bool checked;   /* has passed the slow checks of its kind */
+    uint8_t *freed; /* for a cylinder: the blocks that this transaction gave back */
+    union {
+        uint8_t bytes[BLOCK_SIZE];
+        struct seal seal;
+        struct header header;
+        struct cylinder cylinder;
+        struct slot slot;
+    };
+};
+
+struct lu {
+    struct disc *disc;
+    struct lu_label label;
+    bool read_only;
+    struct lock lock;
+
+    struct unit_state state;     /* as the transaction sees it */
+    struct unit_state committed; /* as the disc has it */
+    struct list cache;           /* the least recently used comes first */
+    struct list dropped;         /* buffers of blocks that the transaction freed */
+    struct list overlay;         /* journal images that are not at home yet */
+    struct list files;
+    uint64_t rover;   /* where the search for free blocks starts */
+    bool use_reserve; /* this call may take from INDEX_RESERVE */
+    bool litter;      /* a nameless file may have lost its last user */
+    bool written;     /* since it was mounted */
+    bool flush_first; /* the next commit rests on writes that are not flushed */
+    bool doubtful;    /* the next slot may hold a transaction that was reported as failed */
+
+    /* Areas set these two without the lock. */
+    bool stale; /* the disc may have lost writes: recover before going on */
+    uint64_t failed_flushes;
+
+    uint8_t scratch[BLOCK_SIZE];
+};
+
+/* The HASH of a file's first `length` bytes. */
+struct partial_hash {
+    uint64_t value;
+    uint64_t length;
+};
+
+struct lu_file {
+    struct list link;
+    struct lu *lu;
+    uint64_t rda; /* of its header */
+    bool writable;
+    bool area;
+    bool building;
+    struct lu_build build;
+    struct partial_hash hash;
+    enum status failure; /* of a write to a build */
+};
+
+/* Consecutive blocks of a file. */
+struct run {
+    uint64_t rda; /* 0 for a hole */
+    uint64_t count;
+};
+
+static inline uint64_t big_endian(uint64_t value)
+{
+    return __builtin_bswap64(value);
+}
+
+static inline bool bit_is_set(const uint8_t *bits, uint64_t bit)
+{
+    return bits[bit / 8] >> bit % 8 & 1;
+}
+
+static inline void bit_set(uint8_t *bits, uint64_t bit)
+{
+    bits[bit / 8] |= 1 << bit % 8;
+}
+
+static inline bool is_fixed_header(uint64_t rda)
+{
+    return rda == RDA_INDEX || rda == RDA_KERNEL || rda == RDA_ACCOUNTS || rda == RDA_DMAP;
+}
+
+/* Whether the header at this RDA has an extent map. */
+static inline bool has_content(uint64_t rda)
+{
+    return rda != RDA_INDEX && rda != RDA_DMAP;
+}
+
+/* The RDA of the cylinder that holds a block. */
+static inline uint64_t cylinder_of(uint64_t rda)
+{
+    return RDA_CYLINDERS + round_down(rda - RDA_CYLINDERS, CYLINDER_BLOCKS);
+}
+
+/* cache.c */
+
+/* The disc's calls, with failures noted for recovery. */
+enum status unit_write(struct lu *lu, uint64_t rda, size_t count, const void *data);
+enum status unit_flush(struct lu *lu);
+
+/* These two read what is committed, past the cache. */
+enum status unit_read(struct lu *lu, uint64_t rda, size_t count, void *data);
+enum status block_read(struct lu *lu, uint64_t rda, enum block_kind kind, struct buffer *buffer);
+
+/* A zeroed buffer on no list, or NULL. */
+struct buffer *buffer_new(uint64_t rda, enum block_kind kind);
+struct buffer *buffer_find(struct list *list, uint64_t rda);
+void buffer_seal(struct buffer *buffer, uint64_t unit_id);
+void buffer_free(struct buffer *buffer);
+void buffers_free(struct list *list);
+
+enum status block_get(struct lu *lu, uint64_t rda, enum block_kind kind, struct buffer **got);
+/* A zeroed, dirty buffer, for a block whose old content does not matter. */
+enum status block_new(struct lu *lu, uint64_t rda, enum block_kind kind, struct buffer **got);
+void cache_drop(struct lu *lu, uint64_t rda, uint64_t count);
+/* Only while nobody holds a pointer to a buffer. */
+void cache_trim(struct lu *lu);
+
+/* journal.c */
+
+enum status journal_begin(struct lu *lu);
+/* Commits if `status` is OK, and otherwise drops the transaction. Returns the outcome. */
+enum status journal_end(struct lu *lu, enum status status);
+/* Whether the transaction is half full. Any single step fits in the other half. */
+bool journal_is_crowded(struct lu *lu);
+/* If it is crowded, commits it and begins another. */
+enum status journal_make_room(struct lu *lu);
+/* Overwrites the first block of the slot that belongs to `sequence`. */
+enum status journal_erase(struct disc *disc, uint64_t sequence);
+
+/* dmap.c */
+
+/* How many blocks a unit of this size has for files. */
+uint64_t dmap_capacity(uint64_t blocks);
+uint64_t dmap_cylinder_size(const struct lu *lu, uint64_t first);
+bool dmap_cylinder_is_valid(const struct lu *lu, const struct buffer *buffer);
+/* Whether a file could own these blocks. */
+bool dmap_run_is_valid(const struct lu *lu, uint64_t rda, uint64_t count);
+uint64_t dmap_available(const struct lu *lu);
+/* Takes the first run of at least `least` blocks from RDA `near` on, or from anywhere if it is 0.
+ */
+enum status dmap_take(struct lu *lu, uint64_t near, uint64_t least, uint64_t most, struct run *run);
+enum status dmap_give(struct lu *lu, uint64_t rda, uint64_t count);
+/* Takes one block and gives its new buffer. */
+enum status dmap_take_block(struct lu *lu, enum block_kind kind, struct buffer **got);
+enum status dmap_grow(struct lu *lu, uint64_t blocks);
+/* Makes all of DMAP agree with INDEX. Needs an empty transaction, and may commit. */
+enum status dmap_rebuild(struct lu *lu);
+
+/* index.c */
+
+/* Checks a name and makes it a key: upper case, filled with zeros. */
+enum status name_to_key(const char *name, char key[LU_NAME_SIZE]);
+void nameless_key(uint64_t rda, char key[LU_NAME_SIZE]);
+bool index_entry_is_valid(const struct lu *lu, const struct index_entry *entry);
+
+bool header_is_valid(const struct lu *lu, const struct buffer *buffer);
+bool header_fits_entry(const struct header *header, const struct index_entry *entry);
+void header_init(struct buffer *buffer, const char *key, uint32_t account, uint16_t type);
+enum status header_get(struct lu *lu, uint64_t rda, struct buffer **got);
+enum status header_of_entry(struct lu *lu, const struct index_entry *entry, struct buffer **got);
+
+enum status index_find(struct lu *lu, const char *key, struct index_entry *entry);
+/* The first entry whose key is not below `key`, or ERR_END. */
+enum status index_seek(struct lu *lu, const char *key, struct index_entry *entry);
+enum status index_add(struct lu *lu, const char *key, uint64_t rda);
+enum status index_remove(struct lu *lu, const char *key);
+/* The header of the file with this name. */
+enum status index_lookup(struct lu *lu, const char *name, struct buffer **got);
+
+/* content.c */
+
+bool extent_is_valid(const struct lu *lu, const struct extent_entry *extent);
+/* The run or hole that starts at block `block` of the file. */
+enum status content_map(struct lu *lu, struct buffer *file, uint64_t block, struct run *run);
+/* Gives blocks to the hole at `block`, which has room for `most`. */
+enum status content_allot(struct lu *lu, struct buffer *file, uint64_t block, uint64_t least,
+                          uint64_t most, struct run *run);
+/* The range must lie within the file. */
+enum status content_read(struct lu *lu, struct buffer *file, uint64_t offset, void *data,
+                         size_t length);
+/* Takes in `length` more bytes. Only the last call may end within a block. */
+void hash_add(struct partial_hash *hash, const void *data, size_t length);
+/* Takes in the rest of the file. */
+enum status content_hash(struct lu *lu, struct buffer *file, struct partial_hash *hash);
+/* These two may commit, so they take the header's RDA and not its buffer. */
+enum status content_write(struct lu *lu, uint64_t rda, uint64_t offset, const void *data,
+                          size_t length);
+enum status content_release(struct lu *lu, uint64_t rda);
+
+/* census.c */
+
+/* How many blocks to cover with each census, if all cylinders are wanted. */
+uint64_t census_window(const struct lu *lu);
+/* Makes the bitmap that the cylinders in [first, first + blocks) should have, by what is
+ * committed. Leaves the cache alone, so it may run in the middle of a change. */
+enum status census_take(struct lu *lu, uint64_t first, uint64_t blocks, uint8_t *used);
+enum status census_check(struct lu *lu);
+
+/* sweep.c */
+
+/* Deletes the nameless files that nobody has open. Runs between transactions. */
+void sweep(struct lu *lu);
+
+/* unit.c */
+
+enum access {
+    LOOKING,
+    CHANGING
+};
+
+/* Every call of lu.h runs between these two, even if the first fails. */
+enum status unit_enter(struct lu *lu, enum access access);
+enum status unit_leave(struct lu *lu, enum status status);
+
+/* Runs `call` as one transaction under the lock. */
+#define TRANSACT(lu, access, call) unit_leave(lu, unit_enter(lu, access) ?: (call))
+
+bool file_is_open(struct lu *lu, uint64_t rda);
+bool area_is_open(struct lu *lu, uint64_t rda);

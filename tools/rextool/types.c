@@ -1,0 +1,59 @@
+/* File types: their letters, and which one suits a file from the host. */
+#include <ctype.h>
+#include <elf.h>
+#include <string.h>
+
+#include "lib/text.h"
+#include "tools/rextool/rextool.h"
+
+static const char letters[TYPE_MASK + 1] = {
+    [TYPE_PERMANENT] = 'P',   [TYPE_SYSTEM] = 'S', [TYPE_BASIC] = 'B',
+    [TYPE_STAND_ALONE] = 'A', [TYPE_TEXT] = 'T',   [TYPE_FORMATTED] = 'F',
+    [TYPE_CONTIGUOUS] = 'C',  [TYPE_DRIVER] = '$',
+};
+
+char type_letter(uint16_t type)
+{
+    return letters[type & TYPE_MASK] ?: '?';
+}
+
+bool type_of_letter(const char *text, uint16_t *type)
+{
+    const char *found = memchr(letters, toupper((unsigned char)text[0]), sizeof letters);
+
+    if (strlen(text) != 1 || !found)
+        return false;
+    *type = found - letters;
+    return true;
+}
+
+static bool is_executable(const void *data, size_t size)
+{
+    Elf64_Ehdr header;
+
+    if (size < sizeof header)
+        return false;
+    memcpy(&header, data, sizeof header);
+    return memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 &&
+           (header.e_type == ET_EXEC || (header.e_type == ET_DYN && header.e_entry != 0));
+}
+
+static bool is_text(const char *data, size_t size)
+{
+    for (size_t at = 0; at < size;) {
+        uint32_t character = 0;
+        size_t width = utf8_decode(data + at, size - at, &character);
+
+        if (width == 0 || character == 0)
+            return false;
+        at += width;
+    }
+    return true;
+}
+
+uint16_t type_of_content(const void *data, size_t size)
+{
+    if (is_executable(data, size))
+        return TYPE_SYSTEM | TYPE_PROCESSOR;
+    return is_text(data, size) ? TYPE_TEXT : TYPE_CONTIGUOUS;
+}
