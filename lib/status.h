@@ -49,6 +49,7 @@
     X(ERR_NO_QUEUE, 128, "no such queue")                                                          \
     X(ERR_NO_SPOOL, 129, "no such spool")                                                          \
     X(ERR_NO_DEVICE, 130, "no such device")                                                        \
+    X(ERR_NOT_STOPPED, 131, "spool not stopped")                                                   \
     /* Network */                                                                                  \
     X(ERR_RESET, 160, "connection reset")                                                          \
     X(ERR_PORT_IN_USE, 161, "TCP port in use")
