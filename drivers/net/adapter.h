@@ -22,6 +22,7 @@ struct adapter {
     const struct adapter_ops *ops;
     uint8_t address[6];
     struct event activity; /* a frame has come, or the link has changed */
+    struct adapter *next;  /* adapter_add() sets this */
 };
 
 void adapter_add(struct adapter *adapter);

@@ -28,6 +28,7 @@ struct printer_ops {
 struct printer {
     const struct printer_ops *ops;
     char name[DEVICE_NAME_SIZE]; /* as in REXOS.CFG: "parallel:0", "serial:1" */
+    struct printer *next;        /* printer_add() sets this */
 };
 
 void printer_add(struct printer *printer);
