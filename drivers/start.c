@@ -1,5 +1,6 @@
 /* Finds the machine's devices. The order here numbers the serial lines: the console, then the
  * board's own, then those on PCI. */
+#include "drivers/bus/pci_host.h"
 #include "drivers/bus/platform.h"
 #include "kernel/arch/io.h"
 #include "kernel/port/line.h"
@@ -27,10 +28,12 @@ void drivers_start(void)
 {
     if (acpi_table("FACP", 0)) {
         acpi_start_console();
+        acpi_start_devices();
     } else if (device_tree()) {
         tree_start_console();
         tree_start_devices();
     }
     if (arch_has_ports && !line_get(0))
         try_com1();
+    pci_start();
 }

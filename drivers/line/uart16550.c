@@ -4,6 +4,7 @@
  * and reading its cause clears it. */
 #include <stdlib.h>
 
+#include "drivers/bus/pci.h"
 #include "drivers/bus/platform.h"
 #include "drivers/line/serial.h"
 #include "kernel/rex/clock.h"
@@ -49,6 +50,12 @@ enum {
     STATUS_GARBLED = 0x1c, /* parity, framing, break */
     STATUS_FIFO_EMPTY = 0x20,
     STATUS_IDLE = 0x40,
+};
+
+enum {
+    CLASS_16450 = 0x070001,
+    CLASS_16950 = 0x070006,
+    CARD_UARTS_MAX = 8
 };
 
 #define PC_CLOCK       1843200
@@ -201,3 +208,36 @@ PLATFORM_DRIVER(uart16550) = {
     .ids = {"PNP0501", "PNP0500", "ns16550a", "ns16550"},
     .start = uart_start,
 };
+
+static bool card_matches(const struct pci_device *device)
+{
+    return device->class >= CLASS_16450 && device->class <= CLASS_16950;
+}
+
+/* A card has a UART in every 8 ports of its small I/O BARs, and they share its interrupt pin. */
+static enum status card_start(struct pci_device *device)
+{
+    struct platform_device uart = {.irq = pci_irq(device)};
+    bool started = false;
+
+    for (unsigned bar = 0; bar < PCI_BAR_COUNT; bar++) {
+        struct region whole = pci_region(device, bar);
+
+        if (!device->bars[bar].ports || whole.length > CARD_UARTS_MAX * REGISTER_COUNT)
+            continue;
+        for (uint64_t at = 0; at + REGISTER_COUNT <= whole.length; at += REGISTER_COUNT) {
+            uart.region = (struct region){whole.ports, whole.start + at, REGISTER_COUNT};
+
+            enum status status = uart_start(&uart);
+            if (status != OK && status != ERR_NO_DEVICE && status != ERR_BUSY)
+                return status;
+            started |= status != ERR_NO_DEVICE; /* ERR_BUSY is the console */
+        }
+    }
+    if (!started)
+        return ERR_UNSUPPORTED;
+    pci_allow_interrupt(device);
+    return OK;
+}
+
+PCI_DRIVER(uart16550_card) = {.matches = card_matches, .start = card_start};
