@@ -138,7 +138,7 @@ enum status log_write_header(struct log *log, uint64_t next_job, struct log_head
         .generation = log->header.generation + 1,
         .salt = log->salt,
         .next_job = next_job,
-        .snapshot_end = log->position,
+        .snapshot_end = log->position - 1, /* the seal has no copy yet, and holds nothing */
         .limit = log_limit_for(log->position),
     };
     checksum_seal(header, sizeof *header, STORE_MAGIC);
