@@ -28,7 +28,9 @@ $(OUT)/rextool: $(call objects,$(OUT)/plain,$(REXTOOL)) $(OUT)/plain.a
 
 $(OUT)/unit/%: $(OUT)/checked/tests/unit/%.c.o $(OUT)/checked.a
 	mkdir -p $(@D)
-	$(CC) $(SANITIZE) $^ -o $@
+	$(CC) $(SANITIZE) $(WRAP) $^ -o $@
+
+$(OUT)/unit/test_lu_cuts: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
 
 $(OUT)/plain.a: $(call objects,$(OUT)/plain,$(PORTABLE))
 $(OUT)/checked.a: $(call objects,$(OUT)/checked,$(PORTABLE) $(SUPPORT))

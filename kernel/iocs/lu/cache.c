@@ -98,7 +98,7 @@ void buffer_free(struct buffer *buffer)
     if (!buffer)
         return;
     list_remove(&buffer->link);
-    free(buffer->freed);
+    free(buffer->taken);
     free(buffer);
 }
 

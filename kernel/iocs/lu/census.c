@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/iocs/lu/bits.h"
 #include "kernel/iocs/lu/tree.h"
 
 #define WINDOW_BLOCKS (256 * CYLINDER_BLOCKS) /* a bitmap of 1 MB */
@@ -66,18 +67,18 @@ static bool is_overdrawn(const struct census *census)
 static enum status claim(struct tally *tally, uint64_t rda, uint64_t count)
 {
     struct census *census = tally->census;
-    uint64_t end = MIN(rda + count, census->first + census->blocks);
-    uint64_t shared = 0;
 
+    /* No run crosses the edge of a cylinder, and so none crosses the window's. */
+    if (rda - census->first < census->blocks) {
+        uint64_t bit = rda - census->first;
+        uint64_t shared = bits_find(census->used, bit, bit + count, true);
+
+        if (shared < bit + count)
+            fault(census, tally->name, "block %lu is used twice", census->first + shared);
+        bits_fill(census->used, bit, bit + count, true);
+    }
     tally->blocks += count;
     census->claimed += count;
-    for (uint64_t block = MAX(rda, census->first); block < end; block++) {
-        if (!shared && bit_is_set(census->used, block - census->first))
-            shared = block;
-        bit_set(census->used, block - census->first);
-    }
-    if (shared)
-        fault(census, tally->name, "block %lu is used twice", shared);
 
     /* This bounds the work that files which share their blocks can cause. */
     return is_overdrawn(census) ? ERR_DAMAGED : OK;
@@ -209,7 +210,7 @@ static enum status walk_unit(struct census *census)
 
     memset(census->used, 0, census->blocks / 8);
     for (uint64_t bit = 0; bit < census->blocks; bit += CYLINDER_BLOCKS)
-        bit_set(census->used, bit);
+        bits_fill(census->used, bit, bit + 1, true);
     census->claimed = 0;
 
     enum status status = index ? walk_index(census, index) : ERR_NO_MEMORY;
@@ -264,16 +265,13 @@ static uint64_t check_cylinder(struct census *census, uint64_t first, struct buf
 {
     const uint8_t *expected = census->used + (first - census->first) / 8;
     enum status status = block_read(census->lu, first, KIND_CYLINDER, buffer);
-    uint64_t taken = 0;
 
     if (status == OK && dmap_cylinder_is_valid(census->lu, buffer)) {
         compare_bitmaps(census, &buffer->cylinder, expected);
         return dmap_cylinder_size(census->lu, first) - 1 - buffer->cylinder.free;
     }
     fault(census, "DMAP", "block %lu: %s", first, status_text(status ?: ERR_DAMAGED));
-    for (uint64_t bit = 1; bit < CYLINDER_BLOCKS; bit++)
-        taken += bit_is_set(expected, bit);
-    return taken;
+    return bits_count(expected, 1, CYLINDER_BLOCKS);
 }
 
 static enum status check_unit(struct census *census, struct buffer *buffer)

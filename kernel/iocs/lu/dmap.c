@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/iocs/lu/bits.h"
 #include "kernel/iocs/lu/unit.h"
 
 #define BITMAP_SIZE (CYLINDER_BLOCKS / 8)
@@ -38,37 +39,25 @@ uint64_t dmap_available(const struct lu *lu)
     return lu->state.free - MIN(lu->state.free, reserve);
 }
 
-/* Counts the set bits from bit `from` on. */
-static uint64_t count_used(const uint8_t *used, uint64_t from)
-{
-    static const uint8_t ones[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
-    uint64_t count = 0;
-
-    for (; from % 8 != 0; from++)
-        count += bit_is_set(used, from);
-    for (size_t i = from / 8; i < BITMAP_SIZE; i++)
-        count += ones[used[i] & 15] + ones[used[i] >> 4];
-    return count;
-}
-
 bool dmap_cylinder_is_valid(const struct lu *lu, const struct buffer *buffer)
 {
     const struct cylinder *cylinder = &buffer->cylinder;
     uint64_t size = dmap_cylinder_size(lu, buffer->rda);
 
     return cylinder->first == buffer->rda && bit_is_set(cylinder->used, 0) &&
-           count_used(cylinder->used, size) == 0 &&
-           cylinder->free == size - count_used(cylinder->used, 0);
+           bits_count(cylinder->used, size, CYLINDER_BLOCKS) == 0 &&
+           cylinder->free == size - bits_count(cylinder->used, 0, size);
 }
 
 /* Sets the rest of a cylinder's block from its bitmap. */
 static void complete_cylinder(struct lu *lu, struct buffer *buffer)
 {
     struct cylinder *cylinder = &buffer->cylinder;
+    uint64_t size = dmap_cylinder_size(lu, buffer->rda);
 
-    bit_set(cylinder->used, 0);
+    bits_fill(cylinder->used, 0, 1, true);
     cylinder->first = buffer->rda;
-    cylinder->free = dmap_cylinder_size(lu, buffer->rda) - count_used(cylinder->used, 0);
+    cylinder->free = size - bits_count(cylinder->used, 0, size);
     buffer->checked = true;
     buffer->dirty = true;
 }
@@ -103,39 +92,31 @@ static enum status cylinder_get(struct lu *lu, uint64_t first, struct buffer **g
     return OK;
 }
 
-static bool can_take(const struct buffer *buffer, uint64_t bit)
-{
-    return !bit_is_set(buffer->cylinder.used, bit) &&
-           !(buffer->freed && bit_is_set(buffer->freed, bit));
-}
-
 static bool find_run(const struct lu *lu, const struct buffer *buffer, uint64_t bit, uint64_t least,
                      uint64_t most, struct run *run)
 {
+    const uint8_t *taken = buffer->taken ? buffer->taken : buffer->cylinder.used;
     uint64_t size = dmap_cylinder_size(lu, buffer->rda);
 
     while (bit < size && buffer->cylinder.free >= least) {
-        uint64_t count = 0;
+        uint64_t first = bits_find(taken, bit, size, false);
 
-        if (buffer->cylinder.used[bit / 8] == 0xff) {
-            bit = round_down(bit, 8) + 8;
-            continue;
-        }
-        while (count < most && bit + count < size && can_take(buffer, bit + count))
-            count++;
-        if (count >= least) {
-            *run = (struct run){.rda = buffer->rda + bit, .count = count};
+        bit = bits_find(taken, first, MIN(size, first + most), true);
+        if (bit - first >= least) {
+            *run = (struct run){.rda = buffer->rda + first, .count = bit - first};
             return true;
         }
-        bit += count + 1;
     }
     return false;
 }
 
 static void mark_used(struct lu *lu, struct buffer *buffer, const struct run *run)
 {
-    for (uint64_t i = 0; i < run->count; i++)
-        bit_set(buffer->cylinder.used, run->rda - buffer->rda + i);
+    uint64_t bit = run->rda - buffer->rda;
+
+    bits_fill(buffer->cylinder.used, bit, bit + run->count, true);
+    if (buffer->taken)
+        bits_fill(buffer->taken, bit, bit + run->count, true);
     buffer->cylinder.free -= run->count;
     buffer->dirty = true;
     lu->state.free -= run->count;
@@ -186,17 +167,19 @@ enum status dmap_give(struct lu *lu, uint64_t rda, uint64_t count)
         lu->state.free + count > dmap_capacity(lu->state.blocks))
         return ERR_DAMAGED;
     TRY(cylinder_get(lu, cylinder_of(rda), &buffer));
-    buffer->dirty = true;
-    if (!buffer->freed)
-        buffer->freed = calloc(1, BITMAP_SIZE);
-    if (!buffer->freed)
-        return ERR_NO_MEMORY;
-    for (uint64_t bit = rda - buffer->rda; bit < rda - buffer->rda + count; bit++) {
-        if (!bit_is_set(buffer->cylinder.used, bit))
-            return ERR_DAMAGED;
-        buffer->cylinder.used[bit / 8] &= ~(1 << bit % 8);
-        bit_set(buffer->freed, bit);
+
+    uint64_t bit = rda - buffer->rda;
+
+    if (bits_count(buffer->cylinder.used, bit, bit + count) != count)
+        return ERR_DAMAGED;
+    if (!buffer->taken) {
+        buffer->taken = malloc(BITMAP_SIZE);
+        if (!buffer->taken)
+            return ERR_NO_MEMORY;
+        memcpy(buffer->taken, buffer->cylinder.used, BITMAP_SIZE);
     }
+    bits_fill(buffer->cylinder.used, bit, bit + count, false);
+    buffer->dirty = true;
     buffer->cylinder.free += count;
     lu->state.free += count;
     lu->rover = MIN(lu->rover, rda);
@@ -235,7 +218,7 @@ static enum status rebuild_with(struct lu *lu, uint8_t *used, uint64_t window)
         TRY(block_new(lu, RDA_CYLINDERS + at, KIND_CYLINDER, &buffer));
         memcpy(buffer->cylinder.used, bitmap, BITMAP_SIZE);
         complete_cylinder(lu, buffer);
-        free_blocks -= count_used(bitmap, 1);
+        free_blocks -= bits_count(bitmap, 1, CYLINDER_BLOCKS);
     }
     lu->state.free = free_blocks;
     lu->rover = RDA_CYLINDERS;

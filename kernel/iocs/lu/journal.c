@@ -261,8 +261,8 @@ static void write_homes(struct lu *lu)
         if (buffer->dirty && !lu->stale)
             unit_write(lu, buffer->rda, 1, buffer->bytes);
         buffer->dirty = false;
-        free(buffer->freed);
-        buffer->freed = NULL;
+        free(buffer->taken);
+        buffer->taken = NULL;
     }
 }
 

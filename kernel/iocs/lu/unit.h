@@ -27,7 +27,7 @@ struct buffer {
     enum block_kind kind;
     bool dirty;     /* part of the transaction */
     bool checked;   /* has passed the slow checks of its kind */
-    uint8_t *freed; /* for a cylinder: the blocks that this transaction gave back */
+    uint8_t *taken; /* for a cylinder with freed blocks: its bitmap with those still set */
     union {
         uint8_t bytes[BLOCK_SIZE];
         struct seal seal;
@@ -90,16 +90,6 @@ struct run {
 static inline uint64_t big_endian(uint64_t value)
 {
     return __builtin_bswap64(value);
-}
-
-static inline bool bit_is_set(const uint8_t *bits, uint64_t bit)
-{
-    return bits[bit / 8] >> bit % 8 & 1;
-}
-
-static inline void bit_set(uint8_t *bits, uint64_t bit)
-{
-    bits[bit / 8] |= 1 << bit % 8;
 }
 
 static inline bool is_fixed_header(uint64_t rda)

@@ -1,0 +1,486 @@
+/* The logical unit under power cuts, disc errors and lack of memory, at every step.
+ *
+ * A script is a few changes in a row, so that each also meets the unflushed writes of the one
+ * before. A run without faults records the state after each change. After a fault the unit must
+ * pass its check and be in one of those states. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/unit/support/lu_rig.h"
+
+#define CHANGES 4
+
+struct script {
+    void (*prepare)(struct bad_card *card, struct lu *lu);
+    enum status (*changes[CHANGES + 1])(struct lu *lu);
+    unsigned seeds; /* LOSE_ALL, KEEP_ALL and the rest random */
+};
+
+/* What a run without faults gave. */
+struct record {
+    const struct script *script;
+    struct bad_card *start;
+    size_t count;
+    uint64_t steps;
+    uint64_t digests[CHANGES + 1];
+};
+
+/* The link wraps these three, so that one allocation of the unit's can be made to fail. */
+static uint64_t allocations_left = NEVER;
+static const struct disc_ops *card_ops;
+
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *memory, size_t size);
+void *__wrap_malloc(size_t size);
+void *__wrap_calloc(size_t count, size_t size);
+void *__wrap_realloc(void *memory, size_t size);
+
+static bool may_allocate(void)
+{
+    return allocations_left == NEVER || allocations_left-- > 0;
+}
+
+void *__wrap_malloc(size_t size)
+{
+    return may_allocate() ? __real_malloc(size) : NULL;
+}
+
+void *__wrap_calloc(size_t count, size_t size)
+{
+    return may_allocate() ? __real_calloc(count, size) : NULL;
+}
+
+void *__wrap_realloc(void *memory, size_t size)
+{
+    return may_allocate() ? __real_realloc(memory, size) : NULL;
+}
+
+static enum status write_with_memory(struct disc *disc, uint64_t block, size_t count,
+                                     const void *data)
+{
+    uint64_t left = allocations_left;
+
+    allocations_left = NEVER;
+
+    enum status status = card_ops->write(disc, block, count, data);
+
+    allocations_left = left;
+    return status;
+}
+
+static struct record record_script(const struct script *script)
+{
+    struct record record = {.script = script, .start = rig_card(1000, 3 * CYLINDER_BLOCKS)};
+    struct lu *lu = rig_mount(record.start);
+
+    CHECK_OK(rig_store(lu, "OLD", 3 * BLOCK_SIZE + 7, 1));
+    if (script->prepare)
+        script->prepare(record.start, lu);
+    CHECK_OK(lu_unmount(lu));
+    record.start->size_limit = record.start->disc.blocks;
+
+    struct bad_card *card = card_copy(record.start);
+
+    lu = rig_mount(card);
+    record.digests[0] = rig_digest(lu);
+    for (; script->changes[record.count]; record.count++) {
+        CHECK_OK(script->changes[record.count](lu));
+        record.digests[record.count + 1] = rig_digest(lu);
+        CHECK(record.digests[record.count + 1] != record.digests[record.count]);
+    }
+    record.steps = card->steps;
+    rig_finish(card, lu);
+    return record;
+}
+
+/* Runs the changes from `first` on, and returns the number of the first that fails. */
+static size_t run_changes(const struct record *record, struct lu *lu, size_t first,
+                          enum status expected)
+{
+    for (size_t i = first; i < record->count; i++) {
+        enum status status = record->script->changes[i](lu);
+
+        if (status != OK) {
+            CHECK_EQUAL(status, expected);
+            return i;
+        }
+    }
+    return record->count;
+}
+
+/* No block may be left with a nameless file. */
+static void check_swept(struct lu *lu)
+{
+    struct file_info info = {0};
+    struct lu_space space;
+    uint64_t used = 0;
+
+    while (lu_next(lu, info.name, &info) == OK)
+        used += info.blocks - (info.rda < RDA_JOURNAL);
+    CHECK_OK(lu_space(lu, &space));
+    used += RDA_CYLINDERS + divide_up(space.blocks - RDA_CYLINDERS, CYLINDER_BLOCKS) + 16;
+    CHECK_EQUAL(used + space.free, space.blocks);
+}
+
+static uint64_t digest_after_mount(struct bad_card *card, bool read_only)
+{
+    uint64_t steps = card->steps;
+    struct lu *lu;
+
+    CHECK_OK(lu_mount(&card->disc, read_only, &lu));
+    CHECK_OK(lu_check(lu));
+
+    uint64_t digest = rig_digest(lu);
+
+    if (!read_only)
+        check_swept(lu);
+    CHECK_OK(lu_unmount(lu));
+    CHECK(!read_only || card->steps == steps);
+    return digest;
+}
+
+static void cut_recovery_everywhere(const struct bad_card *broken, uint64_t digest, uint64_t seed)
+{
+    bool was_cut = true;
+
+    for (uint64_t cut = 0; was_cut; cut++) {
+        struct bad_card *card = card_copy(broken);
+        struct lu *lu;
+
+        card->cut_at = cut;
+        if (lu_mount(&card->disc, false, &lu) == OK)
+            CHECK_OK(lu_unmount(lu));
+        was_cut = card->dead;
+        card_power_cycle(card, seed + cut);
+        CHECK_EQUAL(digest_after_mount(card, false), digest);
+        card_free(card);
+    }
+}
+
+static void cut_once(const struct record *record, uint64_t step, uint64_t seed, bool recovery_too)
+{
+    struct bad_card *card = card_copy(record->start);
+    struct lu *lu = rig_mount(card);
+
+    card->cut_at = step;
+
+    size_t done = run_changes(record, lu, 0, ERR_IO);
+
+    CHECK_OK(lu_unmount(lu));
+    CHECK(card->dead);
+    card_power_cycle(card, seed);
+
+    uint64_t digest = digest_after_mount(card, true);
+
+    CHECK(digest == record->digests[done] ||
+          (done < record->count && digest == record->digests[done + 1]));
+    if (recovery_too)
+        cut_recovery_everywhere(card, digest, seed);
+    CHECK_EQUAL(digest_after_mount(card, false), digest);
+    card_free(card);
+}
+
+/* A change that fails must have done nothing, now or after a cut, and must work when repeated. */
+static void judge_failure(const struct record *record, struct bad_card *card, struct lu *lu,
+                          size_t done, bool then_cut)
+{
+    if (then_cut) {
+        card->dead = true;
+        CHECK_OK(lu_unmount(lu));
+        card_power_cycle(card, card->steps % 4);
+        lu = rig_mount(card);
+    }
+    CHECK_EQUAL(rig_digest(lu), record->digests[done]);
+    CHECK_EQUAL(run_changes(record, lu, done, OK), record->count);
+    CHECK_OK(lu_unmount(lu));
+    card_power_cycle(card, LOSE_ALL);
+    CHECK_EQUAL(digest_after_mount(card, false), record->digests[record->count]);
+    card_free(card);
+}
+
+static void fail_once(const struct record *record, uint64_t step, bool then_cut)
+{
+    struct bad_card *card = card_copy(record->start);
+    struct lu *lu = rig_mount(card);
+
+    card->fail_at = step;
+    judge_failure(record, card, lu, run_changes(record, lu, 0, ERR_IO), then_cut);
+}
+
+/* Returns whether the script got as far as that allocation. */
+static bool starve_once(const struct record *record, uint64_t allocation)
+{
+    static struct disc_ops ops;
+    struct bad_card *card = card_copy(record->start);
+    struct lu *lu = NULL;
+    size_t done = 0;
+
+    card_ops = card->disc.ops;
+    ops = *card_ops;
+    ops.write = write_with_memory;
+    card->disc.ops = &ops;
+    allocations_left = allocation;
+
+    enum status status = lu_mount(&card->disc, false, &lu);
+
+    if (status == OK)
+        done = run_changes(record, lu, 0, ERR_NO_MEMORY);
+    else
+        CHECK_EQUAL(status, ERR_NO_MEMORY);
+
+    bool starved = allocations_left == NEVER;
+
+    allocations_left = NEVER;
+    judge_failure(record, card, lu ? lu : rig_mount(card), done, false);
+    return starved;
+}
+
+static void try_script(const struct script *script)
+{
+    struct record record = record_script(script);
+
+    for (uint64_t step = 0; step < record.steps; step++) {
+        for (uint64_t i = 0; i < script->seeds; i++)
+            cut_once(&record, step, i <= KEEP_ALL ? i : 100 * step + i, i == 5);
+        fail_once(&record, step, false);
+        fail_once(&record, step, true);
+    }
+    for (uint64_t allocation = 0; starve_once(&record, allocation);)
+        allocation++;
+    card_free(record.start);
+}
+
+/* Changes */
+
+static enum status store_new(struct lu *lu)
+{
+    return rig_store(lu, "NEW", 2 * BLOCK_SIZE + 1, 2);
+}
+
+static enum status replace_old(struct lu *lu)
+{
+    return rig_store(lu, "OLD", 4 * BLOCK_SIZE, 3);
+}
+
+static enum status delete_old(struct lu *lu)
+{
+    return lu_delete(lu, "OLD");
+}
+
+static enum status rename_new(struct lu *lu)
+{
+    return lu_rename(lu, "NEW", "OLD");
+}
+
+static enum status install_kernel(struct lu *lu)
+{
+    return lu_store(lu, "REX", &rig_permanent, "kernel", 6);
+}
+
+static enum status build_over_old(struct lu *lu)
+{
+    struct lu_file *file;
+
+    TRY(lu_build(lu, "OLD", &rig_text, &file));
+    if (rig_write(file, 0, 5000, 4) == OK)
+        rig_write(file, 5000, 5000, 5);
+    return lu_close(file);
+}
+
+static enum status write_to_old(struct lu *lu, uint64_t offset, size_t length)
+{
+    struct lu_file *file;
+
+    TRY(lu_open(lu, "OLD", true, &file));
+
+    enum status status = rig_write(file, offset, length, offset);
+
+    CHECK_OK(lu_close(file));
+    return status;
+}
+
+static enum status overwrite_old(struct lu *lu)
+{
+    return write_to_old(lu, 100, 2 * BLOCK_SIZE);
+}
+
+static enum status write_most_to_old(struct lu *lu)
+{
+    return write_to_old(lu, BLOCK_SIZE + 1, LU_ATOMIC_WRITE);
+}
+
+static enum status fill_hole_in_old(struct lu *lu)
+{
+    return write_to_old(lu, BLOCK_SIZE, 1);
+}
+
+static enum status delete_old_while_open(struct lu *lu)
+{
+    struct lu_file *file;
+
+    TRY(lu_open(lu, "OLD", true, &file));
+
+    enum status status = lu_delete(lu, "OLD");
+
+    if (status == OK)
+        rig_write(file, 0, 2 * BLOCK_SIZE, 6);
+    CHECK_OK(lu_close(file));
+    return status;
+}
+
+static enum status grow_area_by(struct lu *lu, uint64_t blocks)
+{
+    struct disc *area;
+
+    TRY(lu_area_open(lu, "SPOOL", &area));
+
+    enum status status = disc_grow(area, blocks, blocks);
+
+    lu_area_close(area);
+    return status;
+}
+
+static enum status create_area(struct lu *lu)
+{
+    return grow_area_by(lu, 0);
+}
+
+static enum status grow_area_past_a_cylinder(struct lu *lu)
+{
+    return grow_area_by(lu, CYLINDER_BLOCKS);
+}
+
+/* Starting points */
+
+static void fill_index_root(struct bad_card *card, struct lu *lu)
+{
+    rig_many_files(lu, 42 - 5);
+    CHECK_EQUAL(((struct header *)card_block(card, RDA_INDEX))->root.level, 0);
+}
+
+static void fill_extent_root(struct bad_card *card, struct lu *lu)
+{
+    rig_sparse_file(lu, "OLD", 127);
+    CHECK_EQUAL(((struct header *)card_block(card, rig_info(lu, "OLD").rda))->root.level, 0);
+}
+
+static void enlarge_card(struct bad_card *card, struct lu *lu)
+{
+    (void)lu;
+    CHECK_OK(disc_grow(&card->disc, CYLINDER_BLOCKS, CYLINDER_BLOCKS));
+}
+
+TEST(store_replace_delete_rename)
+{
+    try_script(&(struct script){NULL, {store_new, replace_old, delete_old, rename_new}, 8});
+}
+
+TEST(build_and_install_kernel)
+{
+    try_script(&(struct script){NULL, {build_over_old, install_kernel}, 8});
+}
+
+TEST(write_in_place_then_reuse_the_blocks)
+{
+    try_script(&(struct script){NULL, {overwrite_old, delete_old_while_open, store_new}, 8});
+}
+
+TEST(longest_atomic_write)
+{
+    try_script(&(struct script){NULL, {write_most_to_old, overwrite_old}, 8});
+}
+
+TEST(index_gains_a_level)
+{
+    try_script(&(struct script){fill_index_root, {store_new, delete_old}, 5});
+}
+
+TEST(extent_map_gains_a_level_and_is_freed)
+{
+    try_script(&(struct script){fill_extent_root, {fill_hole_in_old, delete_old}, 5});
+}
+
+TEST(unit_and_area_grow)
+{
+    try_script(
+        &(struct script){enlarge_card, {lu_grow, create_area, grow_area_past_a_cylinder}, 5});
+}
+
+/* Each cylinder adds a block to the transaction, so 40 of them take more than one. */
+TEST(changes_of_several_transactions)
+{
+    const uint64_t blocks = 40 * CYLINDER_BLOCKS;
+    bool was_cut = true;
+
+    for (uint64_t cut = 0; was_cut; cut += 7) {
+        struct bad_card *card = rig_card(blocks + 1000, 0);
+        struct lu *lu = rig_mount(card);
+        struct file_info info;
+
+        CHECK_OK(create_area(lu));
+        card->cut_at = card->steps + cut;
+
+        bool grown = grow_area_by(lu, blocks) == OK;
+        bool deleted = lu_delete(lu, "SPOOL") == OK;
+
+        CHECK_OK(lu_unmount(lu));
+        was_cut = card->dead;
+        card_power_cycle(card, cut);
+        lu = rig_mount(card);
+        CHECK_OK(lu_check(lu));
+        check_swept(lu);
+        if (lu_query(lu, "SPOOL", &info) == OK) {
+            CHECK(!deleted && (info.size == blocks * BLOCK_SIZE || (info.size == 0 && !grown)));
+            CHECK_OK(grow_area_by(lu, blocks - info.size / BLOCK_SIZE));
+        } else {
+            CHECK(grown);
+        }
+        rig_finish(card, lu);
+    }
+}
+
+/* The second attempt writes the one image that the first lost, and its data to the same block. */
+TEST(half_written_slot_is_not_completed_by_the_next_attempt)
+{
+    struct bad_card *card = rig_card(512, 0);
+    struct lu *lu = rig_mount(card);
+    struct slot *slot = (struct slot *)card_block(card, RDA_JOURNAL + SLOT_BLOCKS);
+
+    card->cut_at = card->steps + 2;
+    CHECK_EQUAL(rig_store(lu, "A", 100, 1), ERR_IO);
+    CHECK_OK(lu_unmount(lu));
+    card_power_cycle(card, KEEP_ALL);
+    CHECK_EQUAL(slot->sequence, 1);
+    card_block(card, RDA_JOURNAL + SLOT_BLOCKS + 1)[100] ^= 1;
+    lu = rig_mount(card);
+    CHECK_EQUAL(slot->count, 0);
+    rig_finish(card, lu);
+}
+
+TEST(formatting_leaves_the_old_unit_none_or_the_new)
+{
+    struct lu_label label = {.unit_id = 2, .system = true};
+    enum status status = ERR_IO;
+
+    for (uint64_t run = 0; status != OK; run++) {
+        struct bad_card *card = rig_card(512, 0);
+        struct lu *lu = rig_mount(card);
+        struct lu_label found;
+        struct file_info info;
+
+        CHECK_OK(store_new(lu));
+        CHECK_OK(lu_unmount(lu));
+        card->cut_at = card->steps + run / 4;
+        status = lu_format(&card->disc, &label);
+        card_power_cycle(card, run % 4 <= KEEP_ALL ? run % 4 : run);
+        if (lu_probe(&card->disc, &found) != OK) {
+            CHECK(status != OK);
+            card_free(card);
+            continue;
+        }
+        lu = rig_mount(card);
+        CHECK_EQUAL(lu_query(lu, "NEW", &info), found.unit_id == 2 ? ERR_NO_FILE : OK);
+        rig_finish(card, lu);
+    }
+}
