@@ -17,6 +17,7 @@
 #define FRAME_PIECES     2 /* a request's header and its result */
 #define REQUEST_MAX      (4 * MIB)
 #define REQUEST_TIME_MAX (30 * SECOND)
+#define LOOK_PERIOD      (100 * MILLISECOND) /* while waiting, in case the interrupt is misrouted */
 
 enum {
     HAS_SIZE_MAX = 1 << 1,
@@ -125,13 +126,14 @@ static void collect(struct virtio_disc *drive)
 /* Waits for news from the device. Fails if it has been reset since `resets`, or has to be now. */
 static enum status await(struct virtio_disc *drive, uint64_t resets, uint64_t deadline)
 {
-    bool late = clock_now() >= deadline;
+    uint64_t now = clock_now();
+    bool late = now >= deadline;
 
     if (drive->resets == resets && (late || drive->queue.broken))
         recover(drive);
     if (drive->resets != resets)
         return late ? ERR_TIMEOUT : ERR_IO;
-    event_wait(&drive->progress, deadline);
+    event_wait(&drive->progress, now + LOOK_PERIOD);
     collect(drive);
     return OK;
 }

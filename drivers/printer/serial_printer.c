@@ -29,7 +29,7 @@ struct serial_printer {
     uint8_t ring[RING_SIZE];
 };
 
-static struct serial_printer *port_of(struct printer *printer)
+static struct serial_printer *serial_of(struct printer *printer)
 {
     return OWNER_OF(printer, struct serial_printer, printer);
 }
@@ -64,7 +64,7 @@ static void hear(void *user, uint8_t byte)
 
 static enum status serial_open(struct printer *printer, const struct queue_config *queue)
 {
-    struct serial_printer *port = port_of(printer);
+    struct serial_printer *port = serial_of(printer);
     struct line *line = port->line;
     uint32_t baud = queue->baud ? queue->baud : DEFAULT_BAUD;
 
@@ -101,7 +101,7 @@ static size_t fill(struct serial_printer *port, const uint8_t *bytes, size_t len
 static enum status serial_write(struct printer *printer, const uint8_t *bytes, size_t length,
                                 uint64_t deadline, size_t *taken)
 {
-    struct serial_printer *port = port_of(printer);
+    struct serial_printer *port = serial_of(printer);
 
     *taken = 0;
     if (port->line->user != port)
@@ -124,7 +124,7 @@ static enum status serial_write(struct printer *printer, const uint8_t *bytes, s
 
 static enum status serial_drain(struct printer *printer, uint64_t deadline)
 {
-    struct serial_printer *port = port_of(printer);
+    struct serial_printer *port = serial_of(printer);
 
     for (;;) {
         bool were_on = interrupts_off();
@@ -144,7 +144,7 @@ static enum status serial_drain(struct printer *printer, uint64_t deadline)
 
 static enum printer_state serial_state(struct printer *printer)
 {
-    return port_of(printer)->stopped ? PRINTER_OFF_LINE : PRINTER_READY;
+    return serial_of(printer)->stopped ? PRINTER_OFF_LINE : PRINTER_READY;
 }
 
 static const struct printer_ops serial_ops = {

@@ -8,7 +8,7 @@
 #define LOAD_MEMORY_MAX (4 * MIB)
 #define CALL_STEPS_MAX  500000
 #define LOAD_STEPS_MAX  4000000
-#define DEPTH_MAX       40 /* keeps the interpreter within about 20 KiB of stack */
+#define DEPTH_MAX       44 /* keeps the interpreter within about 20 KiB of stack */
 
 struct allocation {
     struct allocation *next;

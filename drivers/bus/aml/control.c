@@ -45,6 +45,8 @@ enum status aml_invoke(struct frame *frame, struct aml_node *node)
     if (node->kind != NODE_METHOD)
         return aml_read(frame->aml, node_reference(node), &frame->returned);
 
+    TRY(aml_descend(frame->aml)); /* for the frame */
+
     /* What a method defines lasts until it returns. */
     struct aml_node *children = node->children;
     node->children = NULL;
@@ -52,7 +54,7 @@ enum status aml_invoke(struct frame *frame, struct aml_node *node)
 
     enum status status = aml_run_list(frame, node->code);
     node->children = children;
-    return status;
+    return aml_ascend(frame->aml, status);
 }
 
 /* An Else is passed over wherever it is met. To run one, only its head is dropped, so that a long
