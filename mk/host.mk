@@ -17,6 +17,8 @@ PORTABLE += $(wildcard user/services/lpd/protocol*.c)
 REXTOOL := $(call sources,tools/rextool)
 SUPPORT := $(call sources,tests/unit/support)
 UNIT    := $(wildcard tests/unit/test_*.c)
+# Kernel code that a unit test runs on a simulated kernel.
+SUPPORT += spool/calls.c spool/committer.c spool/stations.c
 
 .PHONY: tools unit tidy
 tools: $(OUT)/rextool
