@@ -32,6 +32,7 @@ $(OUT)/unit/%: $(OUT)/checked/tests/unit/%.c.o $(OUT)/checked.a
 	mkdir -p $(@D)
 	$(CC) $(SANITIZE) $(WRAP) $^ -o $@
 
+$(OUT)/unit/test_rextool: | $(OUT)/rextool
 $(OUT)/unit/test_lu_cuts: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
 
 $(OUT)/plain.a: $(call objects,$(OUT)/plain,$(PORTABLE))

@@ -2,18 +2,23 @@
  *
  * A script is a few changes in a row, so that each also meets the unflushed writes of the one
  * before. A run without faults records the state after each change. After a fault the unit must
- * pass its check and be in one of those states. */
+ * pass its check and be in one of those states.
+ *
+ * Random fates seldom keep a whole slot, and so would miss a forgotten flush. Therefore each
+ * unflushed block in turn is also the only one to be spoilt. */
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/iocs/lu/unit.h"
 #include "tests/unit/support/lu_rig.h"
 
 #define CHANGES 4
+#define SEEDS   5 /* LOSE_ALL, KEEP_ALL and the rest random */
 
 struct script {
     void (*prepare)(struct bad_card *card, struct lu *lu);
     enum status (*changes[CHANGES + 1])(struct lu *lu);
-    unsigned seeds; /* LOSE_ALL, KEEP_ALL and the rest random */
+    bool cut_recovery;
 };
 
 /* What a run without faults gave. */
@@ -27,7 +32,6 @@ struct record {
 
 /* The link wraps these three, so that one allocation of the unit's can be made to fail. */
 static uint64_t allocations_left = NEVER;
-static const struct disc_ops *card_ops;
 
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
@@ -56,17 +60,70 @@ void *__wrap_realloc(void *memory, size_t size)
     return may_allocate() ? __real_realloc(memory, size) : NULL;
 }
 
-static enum status write_with_memory(struct disc *disc, uint64_t block, size_t count,
-                                     const void *data)
+/* The blocks written to the watched card since its last flush. */
+static struct {
+    const struct disc_ops *card_ops;
+    uint64_t blocks[4 * SLOT_BLOCKS];
+    size_t count;
+    bool cut_in_flush;
+} unflushed;
+
+static enum status watched_write(struct disc *disc, uint64_t block, size_t count, const void *data)
 {
     uint64_t left = allocations_left;
 
-    allocations_left = NEVER;
+    for (size_t i = 0; i < count && !OWNER_OF(disc, struct bad_card, disc)->dead; i++) {
+        CHECK(unflushed.count < COUNT_OF(unflushed.blocks));
+        unflushed.blocks[unflushed.count++] = block + i;
+    }
+    allocations_left = NEVER; /* the card's own allocations must not fail */
 
-    enum status status = card_ops->write(disc, block, count, data);
+    enum status status = unflushed.card_ops->write(disc, block, count, data);
 
     allocations_left = left;
     return status;
+}
+
+static enum status watched_flush(struct disc *disc)
+{
+    struct bad_card *card = OWNER_OF(disc, struct bad_card, disc);
+
+    unflushed.cut_in_flush |= card->steps == card->cut_at;
+    TRY(unflushed.card_ops->flush(disc));
+    unflushed.count = 0;
+    return OK;
+}
+
+static struct bad_card *watched_copy(const struct bad_card *original)
+{
+    static struct disc_ops ops;
+    struct bad_card *card = card_copy(original);
+
+    unflushed.card_ops = card->disc.ops;
+    unflushed.count = 0;
+    unflushed.cut_in_flush = false;
+    ops = *card->disc.ops;
+    ops.write = watched_write;
+    ops.flush = watched_flush;
+    card->disc.ops = &ops;
+    return card;
+}
+
+/* Fates 0 to `seeds` - 1 are the card's. A cut in a flush has one more for each unflushed block.
+ * Returns false, and frees the card, if there is no such fate. */
+static bool meet_fate(struct bad_card *card, unsigned fate, unsigned seeds)
+{
+    if (fate < seeds) {
+        card_power_cycle(card, fate <= KEEP_ALL ? fate : 100 * card->cut_at + fate);
+        return true;
+    }
+    if (!unflushed.cut_in_flush || fate - seeds >= unflushed.count) {
+        card_free(card);
+        return false;
+    }
+    card_power_cycle(card, KEEP_ALL);
+    fill_random(card_block(card, unflushed.blocks[fate - seeds]), BLOCK_SIZE, fate);
+    return true;
 }
 
 static struct record record_script(const struct script *script)
@@ -119,7 +176,8 @@ static void check_swept(struct lu *lu)
     while (lu_next(lu, info.name, &info) == OK)
         used += info.blocks - (info.rda < RDA_JOURNAL);
     CHECK_OK(lu_space(lu, &space));
-    used += RDA_CYLINDERS + divide_up(space.blocks - RDA_CYLINDERS, CYLINDER_BLOCKS) + 16;
+    used += RDA_CYLINDERS + divide_up(space.blocks - RDA_CYLINDERS, CYLINDER_BLOCKS);
+    used += INDEX_RESERVE;
     CHECK_EQUAL(used + space.free, space.blocks);
 }
 
@@ -140,27 +198,33 @@ static uint64_t digest_after_mount(struct bad_card *card, bool read_only)
     return digest;
 }
 
-static void cut_recovery_everywhere(const struct bad_card *broken, uint64_t digest, uint64_t seed)
+static void cut_recovery_everywhere(const struct bad_card *broken, uint64_t digest)
 {
-    bool was_cut = true;
-
-    for (uint64_t cut = 0; was_cut; cut++) {
-        struct bad_card *card = card_copy(broken);
+    for (uint64_t cut = 0, fate = 0;;) {
+        struct bad_card *card = watched_copy(broken);
         struct lu *lu;
 
         card->cut_at = cut;
         if (lu_mount(&card->disc, false, &lu) == OK)
             CHECK_OK(lu_unmount(lu));
-        was_cut = card->dead;
-        card_power_cycle(card, seed + cut);
-        CHECK_EQUAL(digest_after_mount(card, false), digest);
-        card_free(card);
+        if (!card->dead) {
+            card_free(card);
+            return;
+        }
+        if (meet_fate(card, fate++, 3)) {
+            CHECK_EQUAL(digest_after_mount(card, false), digest);
+            card_free(card);
+        } else {
+            cut++;
+            fate = 0;
+        }
     }
 }
 
-static void cut_once(const struct record *record, uint64_t step, uint64_t seed, bool recovery_too)
+static bool cut_once(const struct record *record, uint64_t step, unsigned fate)
 {
-    struct bad_card *card = card_copy(record->start);
+    const struct script *script = record->script;
+    struct bad_card *card = watched_copy(record->start);
     struct lu *lu = rig_mount(card);
 
     card->cut_at = step;
@@ -169,16 +233,18 @@ static void cut_once(const struct record *record, uint64_t step, uint64_t seed, 
 
     CHECK_OK(lu_unmount(lu));
     CHECK(card->dead);
-    card_power_cycle(card, seed);
+    if (!meet_fate(card, fate, SEEDS))
+        return false;
 
     uint64_t digest = digest_after_mount(card, true);
 
     CHECK(digest == record->digests[done] ||
           (done < record->count && digest == record->digests[done + 1]));
-    if (recovery_too)
-        cut_recovery_everywhere(card, digest, seed);
+    if (script->cut_recovery && unflushed.cut_in_flush && fate % 3 == 2)
+        cut_recovery_everywhere(card, digest);
     CHECK_EQUAL(digest_after_mount(card, false), digest);
     card_free(card);
+    return true;
 }
 
 /* A change that fails must have done nothing, now or after a cut, and must work when repeated. */
@@ -211,15 +277,10 @@ static void fail_once(const struct record *record, uint64_t step, bool then_cut)
 /* Returns whether the script got as far as that allocation. */
 static bool starve_once(const struct record *record, uint64_t allocation)
 {
-    static struct disc_ops ops;
-    struct bad_card *card = card_copy(record->start);
+    struct bad_card *card = watched_copy(record->start);
     struct lu *lu = NULL;
     size_t done = 0;
 
-    card_ops = card->disc.ops;
-    ops = *card_ops;
-    ops.write = write_with_memory;
-    card->disc.ops = &ops;
     allocations_left = allocation;
 
     enum status status = lu_mount(&card->disc, false, &lu);
@@ -241,8 +302,8 @@ static void try_script(const struct script *script)
     struct record record = record_script(script);
 
     for (uint64_t step = 0; step < record.steps; step++) {
-        for (uint64_t i = 0; i < script->seeds; i++)
-            cut_once(&record, step, i <= KEEP_ALL ? i : 100 * step + i, i == 5);
+        for (unsigned fate = 0; cut_once(&record, step, fate);)
+            fate++;
         fail_once(&record, step, false);
         fail_once(&record, step, true);
     }
@@ -373,38 +434,38 @@ static void enlarge_card(struct bad_card *card, struct lu *lu)
 
 TEST(store_replace_delete_rename)
 {
-    try_script(&(struct script){NULL, {store_new, replace_old, delete_old, rename_new}, 8});
+    try_script(&(struct script){NULL, {store_new, replace_old, delete_old, rename_new}, true});
 }
 
 TEST(build_and_install_kernel)
 {
-    try_script(&(struct script){NULL, {build_over_old, install_kernel}, 8});
+    try_script(&(struct script){NULL, {build_over_old, install_kernel}, false});
 }
 
 TEST(write_in_place_then_reuse_the_blocks)
 {
-    try_script(&(struct script){NULL, {overwrite_old, delete_old_while_open, store_new}, 8});
+    try_script(&(struct script){NULL, {overwrite_old, delete_old_while_open, store_new}, true});
 }
 
 TEST(longest_atomic_write)
 {
-    try_script(&(struct script){NULL, {write_most_to_old, overwrite_old}, 8});
+    try_script(&(struct script){NULL, {overwrite_old, write_most_to_old}, false});
 }
 
 TEST(index_gains_a_level)
 {
-    try_script(&(struct script){fill_index_root, {store_new, delete_old}, 5});
+    try_script(&(struct script){fill_index_root, {store_new, delete_old}, false});
 }
 
 TEST(extent_map_gains_a_level_and_is_freed)
 {
-    try_script(&(struct script){fill_extent_root, {fill_hole_in_old, delete_old}, 5});
+    try_script(&(struct script){fill_extent_root, {fill_hole_in_old, delete_old}, false});
 }
 
 TEST(unit_and_area_grow)
 {
     try_script(
-        &(struct script){enlarge_card, {lu_grow, create_area, grow_area_past_a_cylinder}, 5});
+        &(struct script){enlarge_card, {lu_grow, create_area, grow_area_past_a_cylinder}, false});
 }
 
 /* Each cylinder adds a block to the transaction, so 40 of them take more than one. */
@@ -440,8 +501,44 @@ TEST(changes_of_several_transactions)
     }
 }
 
-/* The second attempt writes the one image that the first lost, and its data to the same block. */
-TEST(half_written_slot_is_not_completed_by_the_next_attempt)
+/* As when rextool is killed: the next mount reads a slot that the card has not made safe yet. */
+TEST(recovery_from_an_unflushed_slot)
+{
+    for (uint64_t run = 0; run < 80; run++) {
+        struct bad_card *card = rig_card(512, 0);
+        struct lu *lu = rig_mount(card);
+
+        card->cut_at = card->steps + 2;
+        CHECK_EQUAL(rig_store(lu, "A", 100, 1), ERR_IO);
+        CHECK_OK(lu_unmount(lu));
+        card->dead = false;
+        card->cut_at = card->steps + run % 8;
+        if (lu_mount(&card->disc, false, &lu) == OK)
+            CHECK_OK(lu_unmount(lu));
+        card_power_cycle(card, run);
+        rig_finish(card, rig_mount(card));
+    }
+}
+
+TEST(freed_block_is_not_reused_before_the_commit)
+{
+    struct bad_card *card = rig_card(512, 0);
+    struct lu *lu = rig_mount(card);
+    struct run first;
+    struct run second;
+
+    CHECK_OK(TRANSACT(lu, CHANGING, dmap_take(lu, 0, 1, 1, &first)));
+    CHECK_OK(TRANSACT(lu, CHANGING,
+                      dmap_give(lu, first.rda, 1) ?: dmap_take(lu, first.rda, 1, 1, &second)));
+    CHECK_EQUAL(second.rda, first.rda + 1);
+    CHECK_OK(TRANSACT(lu, CHANGING, dmap_give(lu, second.rda, 1)));
+    CHECK_OK(store_new(lu));
+    CHECK_EQUAL(rig_info(lu, "NEW").rda, first.rda);
+    rig_finish(card, lu);
+}
+
+/* Else the next attempt might supply the missing image, after writing other data to the blocks. */
+TEST(half_written_slot_is_erased)
 {
     struct bad_card *card = rig_card(512, 0);
     struct lu *lu = rig_mount(card);
