@@ -1,7 +1,7 @@
 /* The system's settings, and their text form: REXOS.CFG and the file CONFIG. */
 #pragma once
 
-#include "lib/base.h"
+#include "lib/password.h"
 
 #define QUEUE_NAME_SIZE  32
 #define DEVICE_NAME_SIZE 64
@@ -37,6 +37,7 @@ struct network_config {
 struct config {
     char name[64];
     char password[PASSWORD_SIZE];
+    char password_hash[PASSWORD_HASH_SIZE];
     struct network_config network;
     size_t queue_count; /* at least 1 */
     struct queue_config queues[QUEUES_MAX];
@@ -45,9 +46,10 @@ struct config {
 /* Hears of a line that is skipped. Line 0 is the file as a whole. */
 typedef void config_complaint(void *listener, unsigned line, const char *reason);
 
-/* Fills in all of `config`: from the text where it makes sense, and else with defaults. */
-void config_parse(struct config *config, const void *text, size_t length,
+/* Fills in all of `config`: from the text where it makes sense, and else with defaults.
+ * False if the file as a whole could not be read. */
+bool config_parse(struct config *config, const void *text, size_t length,
                   config_complaint *complain, void *listener);
 
-/* The text that parses to these settings, less the password. Returns its length, as snprintf(). */
+/* The text that parses to these settings, less passwords. Returns its length, as snprintf(). */
 size_t config_format(const struct config *config, char *text, size_t size);

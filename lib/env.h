@@ -24,6 +24,9 @@ struct lock {
 void lock_take(struct lock *lock);
 void lock_give(struct lock *lock);
 
+/* Runs a long computation that touches no shared state, letting other tasks break in. */
+void task_compute(void (*work)(void *), void *argument);
+
 /* Milliseconds since 1970-01-01 00:00 UTC. */
 uint64_t time_of_day(void);
 

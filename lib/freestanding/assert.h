@@ -4,4 +4,4 @@
 #include "lib/base.h"
 
 #define assert(condition) ASSERT(condition)
-#define static_assert     _Static_assert
+#define static_assert _Static_assert

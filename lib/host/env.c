@@ -49,6 +49,11 @@ void lock_give(struct lock *lock)
     lock->held = false;
 }
 
+void task_compute(void (*work)(void *), void *argument)
+{
+    work(argument);
+}
+
 uint64_t time_of_day(void)
 {
     struct timespec now;

@@ -41,7 +41,7 @@ enum ssr_access {
     X(59, 3, clear, SSR_ANY, channel) /* discards; resets a connection */                          \
     /* Waits on struct channel_wait[count]; RA = how many are ready, 0 after the time. */          \
     X(59, 4, wait, SSR_ANY, area, count, milliseconds)                                             \
-    X(59, 5, next_file, SSR_ANY, name, area, length) /* struct file_info of the file after */      \
+    X(59, 5, next_file, SSR_ANY, name, area, length) /* struct file_entry of the next file */      \
     X(59, 6, uptime, SSR_ANY, zero)                  /* RA = nanoseconds */                        \
                                                                                                    \
     /* Spools. A job is written to a channel, and is safe once the channel has closed. */          \

@@ -47,3 +47,13 @@ struct spool_totals {
     uint64_t free_blocks;
     uint64_t spools;
 };
+
+/* As SPOOL-M lists it. */
+static inline const char *spool_state_name(uint64_t state)
+{
+    static const char *const names[] = {
+        "OPENED", "ACTIVE", "CLOSED", "READY", "PRINT", "STOPPED", "TERM.",
+    };
+
+    return state < COUNT_OF(names) ? names[state] : "?";
+}

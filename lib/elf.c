@@ -1,0 +1,182 @@
+/* ELF executables: see elf.h. Structures are copied out, since a file need not align them. */
+#include "lib/elf.h"
+
+#include <string.h>
+
+#define ELF_PAGE        4096
+#define TYPE_EXECUTABLE 2
+#define SEGMENT_LOAD    1
+#define SECTION_SYMBOLS 2
+#define SYMBOL_FUNCTION 2
+
+struct file_header {
+    uint8_t identity[16];
+    uint16_t type;
+    uint16_t machine;
+    uint32_t version;
+    uint64_t entry;
+    uint64_t segments_at;
+    uint64_t sections_at;
+    uint32_t flags;
+    uint16_t header_size;
+    uint16_t segment_size;
+    uint16_t segments;
+    uint16_t section_size;
+    uint16_t sections;
+    uint16_t names_section;
+};
+
+struct segment_header {
+    uint32_t type;
+    uint32_t flags;
+    uint64_t offset;
+    uint64_t address;
+    uint64_t physical;
+    uint64_t file_size;
+    uint64_t size;
+    uint64_t alignment;
+};
+
+struct section_header {
+    uint32_t name;
+    uint32_t type;
+    uint64_t flags;
+    uint64_t address;
+    uint64_t offset;
+    uint64_t size;
+    uint32_t link;
+    uint32_t info;
+    uint64_t alignment;
+    uint64_t entry_size;
+};
+
+struct symbol {
+    uint32_t name;
+    uint8_t info;
+    uint8_t other;
+    uint16_t section;
+    uint64_t address;
+    uint64_t size;
+};
+
+/* Copies entry `index` of the table at `offset`, if the file has it. */
+static bool read_entry(const struct elf *elf, uint64_t offset, size_t index, void *entry,
+                       size_t size)
+{
+    if (!range_fits(offset, (index + 1) * size, elf->length))
+        return false;
+    memcpy(entry, elf->file + offset + index * size, size);
+    return true;
+}
+
+static struct file_header header_of(const struct elf *elf)
+{
+    struct file_header header = {0};
+
+    read_entry(elf, 0, 0, &header, sizeof header);
+    return header;
+}
+
+bool elf_next_segment(const struct elf *elf, size_t *cursor, struct elf_segment *segment)
+{
+    struct file_header header = header_of(elf);
+    struct segment_header found;
+
+    while (*cursor < header.segments &&
+           read_entry(elf, header.segments_at, (*cursor)++, &found, sizeof found)) {
+        if (found.type != SEGMENT_LOAD || found.size == 0)
+            continue;
+
+        uint64_t offset = found.file_size ? found.offset : 0;
+        bool is_inside = range_fits(offset, found.file_size, elf->length);
+
+        *segment = (struct elf_segment){
+            .address = found.address,
+            .size = found.size,
+            .data = is_inside ? elf->file + offset : NULL,
+            .data_size = found.file_size,
+            .flags = found.flags,
+        };
+        return true;
+    }
+    return false;
+}
+
+static const char *check_segments(struct elf *elf, uint64_t low, uint64_t high)
+{
+    struct elf_segment segment;
+    bool has_entry = false;
+
+    for (size_t cursor = 0; elf_next_segment(elf, &cursor, &segment);) {
+        if (!segment.data || segment.data_size > segment.size)
+            return "the file is cut short";
+        if (segment.address < MAX(low, elf->end) ||
+            !range_fits(segment.address, segment.size, high))
+            return "a segment lies at a bad address";
+        if (segment.flags & ELF_WRITE && segment.flags & ELF_EXECUTE)
+            return "a segment is both writable and executable";
+        if (segment.flags & ELF_EXECUTE && elf->entry - segment.address < segment.size)
+            has_entry = true;
+        if (!elf->end)
+            elf->start = round_down(segment.address, ELF_PAGE);
+        elf->end = round_up(segment.address + segment.size, ELF_PAGE);
+    }
+    return has_entry ? NULL : "the entry is not in the code";
+}
+
+const char *elf_open(struct elf *elf, const void *file, size_t length, unsigned machine,
+                     uint64_t low, uint64_t high)
+{
+    *elf = (struct elf){.file = file, .length = length};
+
+    struct file_header header = header_of(elf);
+
+    if (memcmp(header.identity, "\177ELF\2\1", 6) != 0 || header.type != TYPE_EXECUTABLE ||
+        header.segment_size != sizeof(struct segment_header))
+        return "not a 64-bit ELF executable";
+    if (header.machine != machine)
+        return "built for another CPU";
+    if (!range_fits(header.segments_at, header.segments * sizeof(struct segment_header), length))
+        return "the file is cut short";
+    elf->entry = header.entry;
+    return check_segments(elf, low, high);
+}
+
+static const char *name_at(const struct elf *elf, uint64_t offset)
+{
+    if (offset >= elf->length || !memchr(elf->file + offset, 0, elf->length - offset))
+        return NULL;
+    return (const char *)elf->file + offset;
+}
+
+static bool find_symbol_table(const struct elf *elf, struct section_header *symbols,
+                              struct section_header *names)
+{
+    struct file_header header = header_of(elf);
+
+    for (size_t i = 0; i < header.sections; i++) {
+        if (read_entry(elf, header.sections_at, i, symbols, sizeof *symbols) &&
+            symbols->type == SECTION_SYMBOLS)
+            return read_entry(elf, header.sections_at, symbols->link, names, sizeof *names);
+    }
+    return false;
+}
+
+const char *elf_function_at(const struct elf *elf, uint64_t address, uint64_t *offset)
+{
+    struct section_header symbols;
+    struct section_header names;
+    struct symbol symbol;
+
+    if (!find_symbol_table(elf, &symbols, &names))
+        return NULL;
+    for (size_t i = 0; i < symbols.size / sizeof symbol; i++) {
+        if (!read_entry(elf, symbols.offset, i, &symbol, sizeof symbol))
+            break;
+        if ((symbol.info & 15) == SYMBOL_FUNCTION && address - symbol.address < symbol.size) {
+            *offset = address - symbol.address;
+            return name_at(elf, names.offset + symbol.name);
+        }
+    }
+    return NULL;
+}
