@@ -41,7 +41,7 @@ struct frame_buffer {
 struct handover {
     uint64_t version;
     uint64_t page_table;
-    uint64_t memory_map; /* struct memory_range[] */
+    uint64_t memory_map; /* struct memory_range[], ascending */
     uint64_t memory_ranges;
     uint64_t acpi; /* the RSDP */
     uint64_t device_tree;

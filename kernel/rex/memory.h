@@ -9,6 +9,7 @@
 
 /* Zeroed, page-aligned and contiguous, or NULL. */
 void *pages_take(size_t count);
+void *pages_take_dirty(size_t count); /* not zeroed */
 void pages_give(void *pages, size_t count);
 
 /* Where a device finds this byte of kernel memory. */

@@ -23,9 +23,6 @@ enum status task_start(const char *name, unsigned priority, void (*entry)(void *
 /* Lets ready tasks of the same or a higher priority run. */
 void task_yield(void);
 
-/* Runs a long computation that touches no shared state, letting other tasks break in. */
-void task_compute(void (*work)(void *), void *argument);
-
 void task_sleep(uint64_t nanoseconds);
 
 /* Wakes every task that waits for the event. An event raised with nobody waiting ends the next
@@ -38,3 +35,19 @@ void task_sleep(uint64_t nanoseconds);
  * The deadline is a clock_now() value, or FOREVER. */
 void event_raise(struct event *event);
 bool event_wait(struct event *event, uint64_t deadline);
+
+/* For REX itself */
+
+const char *task_name(void);
+
+/* The address space that the running task needs from now on, or 0 for none. */
+void task_use_space(uint64_t space);
+
+/* BUMP: gives way to a more urgent task, or to an equal one once the time slice is used up.
+ * Interrupts must be off. */
+void task_bump(void);
+
+void task_wake_overdue(uint64_t now);
+
+/* Makes the caller the dummy at the end of the queue, which halts the CPU. */
+_Noreturn void task_become_idle(void);

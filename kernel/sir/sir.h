@@ -12,7 +12,7 @@ void drivers_start(void);
 struct subsystem {
     const char *name;
     enum status (*start)(void);
-    void (*await_ready)(void); /* optional; SYSTEM READY follows all of these */
+    enum status (*await_ready)(void); /* optional; SYSTEM READY follows all of these */
 };
 
 #define SUBSYSTEM(entry) TABLE_ENTRY(subsystems, struct subsystem, entry)

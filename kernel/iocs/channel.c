@@ -1,0 +1,140 @@
+/* The data file table, and the SSRs that work on any channel. */
+#include "kernel/iocs/channel.h"
+
+#include "kernel/port/port.h"
+#include "kernel/rex/clock.h"
+#include "kernel/rex/run.h"
+#include "kernel/rex/task.h"
+#include "kernel/ssr/groups.h"
+
+enum status channel_open(struct run *run, struct channel *channel, uint64_t *number)
+{
+    struct pcb *port = run->port;
+
+    channel->changed = &port->channel_changed;
+    channel->run = run;
+    for (size_t i = 0; i < CHANNELS; i++) {
+        if (!port->dft[i]) {
+            port->dft[i] = channel;
+            *number = i;
+            return OK;
+        }
+    }
+    channel->ops->clear(channel);
+    return ERR_TABLE_FULL;
+}
+
+enum status channel_find(struct run *run, uint64_t number, const struct channel_ops *ops,
+                         struct channel **channel)
+{
+    *channel = number < CHANNELS ? run->port->dft[number] : NULL;
+    if (!*channel || (*channel)->run != run)
+        return ERR_NOT_OPEN;
+    return !ops || (*channel)->ops == ops ? OK : ERR_NOT_ALLOWED;
+}
+
+static enum status clear_channel(struct run *run, uint64_t number)
+{
+    struct channel *channel;
+
+    TRY(channel_find(run, number, NULL, &channel));
+    run->port->dft[number] = NULL;
+    channel->ops->clear(channel);
+    return OK;
+}
+
+void channel_clear_all(struct run *run)
+{
+    for (size_t i = 0; i < CHANNELS; i++)
+        clear_channel(run, i);
+}
+
+static enum status ssr_read(struct call *call)
+{
+    const struct ssr_read *block = &call->block.read;
+    struct channel *channel;
+    void *data;
+
+    TRY(channel_find(call->run, block->channel, NULL, &channel));
+    TRY(user_writable(call, block->area, block->length, &data));
+    if (!channel->ops->read)
+        return ERR_NOT_ALLOWED;
+    return channel->ops->read(channel, data, block->length, &call->ra);
+}
+
+static enum status ssr_write(struct call *call)
+{
+    const struct ssr_write *block = &call->block.write;
+    struct channel *channel;
+    const void *data;
+
+    TRY(channel_find(call->run, block->channel, NULL, &channel));
+    TRY(user_readable(call, block->area, block->length, &data));
+    if (!channel->ops->write)
+        return ERR_NOT_ALLOWED;
+    return channel->ops->write(channel, data, block->length, &call->ra);
+}
+
+static enum status ssr_close(struct call *call)
+{
+    uint64_t number = call->block.close.channel;
+    struct channel *channel;
+
+    TRY(channel_find(call->run, number, NULL, &channel));
+    if (!channel->ops->close)
+        return clear_channel(call->run, number);
+
+    enum status status = channel->ops->close(channel);
+
+    if (status != ERR_WOULD_WAIT)
+        call->run->port->dft[number] = NULL;
+    return status;
+}
+
+static enum status ssr_clear(struct call *call)
+{
+    return clear_channel(call->run, call->block.clear.channel);
+}
+
+static enum status count_ready(struct call *call, struct channel_wait *waits, size_t count)
+{
+    for (struct channel_wait *wait = waits; wait < waits + count; wait++) {
+        struct channel *channel;
+
+        TRY(channel_find(call->run, wait->channel, NULL, &channel));
+        wait->ready = wait->wanted;
+        if (channel->ops->ready)
+            wait->ready &= channel->ops->ready(channel);
+        call->ra += wait->ready != 0;
+    }
+    return OK;
+}
+
+static enum status ssr_wait(struct call *call)
+{
+    const struct ssr_wait *block = &call->block.wait;
+    struct pcb *port = call->run->port;
+    uint64_t now = clock_now();
+    bool is_finite = block->milliseconds < (FOREVER - now) / MILLISECOND;
+    uint64_t deadline = is_finite ? now + block->milliseconds * MILLISECOND : FOREVER;
+    void *waits;
+
+    if (block->count > CHANNELS)
+        return ERR_PARAMETER;
+    TRY(user_writable(call, block->area, block->count * sizeof(struct channel_wait), &waits));
+    resident_is_serving(port);
+    do
+        TRY(count_ready(call, waits, block->count));
+    while (call->ra == 0 && event_wait(&port->channel_changed, deadline));
+    return OK;
+}
+
+void channel_calls_attach(void)
+{
+    static const struct ssr_handler handlers[] = {
+        {SSR_read, ssr_read},   {SSR_write, ssr_write}, {SSR_close, ssr_close},
+        {SSR_clear, ssr_clear}, {SSR_wait, ssr_wait},
+    };
+
+    ssr_attach(handlers, COUNT_OF(handlers));
+}

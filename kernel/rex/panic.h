@@ -1,0 +1,7 @@
+/* panic() is declared in lib/base.h, and kernel_fault() in arch.h. */
+#pragma once
+
+#include "kernel/handover.h"
+
+/* Lets backtraces name their functions. */
+void panic_init(const struct handover *handover);

@@ -1,0 +1,190 @@
+/* Loads programs and carries them out: see run.h. */
+#include "kernel/rex/run.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernel/iocs/channel.h"
+#include "kernel/iocs/lu/lu.h"
+#include "kernel/iocs/units.h"
+#include "kernel/port/port.h"
+#include "kernel/rex/paging.h"
+#include "kernel/rex/space.h"
+#include "kernel/rex/task.h"
+#include "kernel/ssr/ssr.h"
+#include "lib/text.h"
+
+#define PROGRAM_START (64 * KIB) /* nothing lies below, so that a null pointer faults */
+#define PROGRAM_MAX   (16 * MIB)
+#define NESTING_MAX   16 /* each level takes some of the port's kernel stack */
+
+static struct run *fpu_owner; /* whose state the registers hold; the kernel never uses them */
+
+static enum status load_segment(struct run *run, const struct elf_segment *segment)
+{
+    uint64_t data_end = segment->address + segment->data_size;
+    uint64_t at = round_down(segment->address, PAGE_SIZE);
+
+    for (; at < segment->address + segment->size; at += PAGE_SIZE) {
+        uint64_t from = MAX(at, segment->address);
+        uint64_t to = MIN(at + PAGE_SIZE, data_end);
+        void *page;
+
+        TRY(space_add_page(run->space, at, segment_access(segment), &page));
+        if (from < to)
+            memcpy((char *)page + (from - at), segment->data + (from - segment->address),
+                   to - from);
+        if (segment->flags & ELF_EXECUTE)
+            arch_code_written(page, PAGE_SIZE);
+    }
+    return OK;
+}
+
+static enum status load_image(struct run *run, const void *file, size_t length)
+{
+    struct elf_segment stack = {
+        .address = USER_END - RUN_STACK_SIZE,
+        .size = RUN_STACK_SIZE,
+        .flags = ELF_WRITE,
+    };
+    struct elf_segment segment;
+    struct elf elf;
+
+    if (elf_open(&elf, file, length, ARCH_ELF_MACHINE, PROGRAM_START, SSR_PAGE_WINDOW) ||
+        elf.end - elf.start > PROGRAM_MAX)
+        return ERR_BAD_PROGRAM;
+    run->space = space_new();
+    if (!run->space)
+        return ERR_NO_MEMORY;
+    for (size_t cursor = 0; elf_next_segment(&elf, &cursor, &segment);)
+        TRY(load_segment(run, &segment));
+    frame_init(&run->frame, elf.entry, USER_END);
+    arch_fpu_init(&run->fpu);
+    return load_segment(run, &stack);
+}
+
+static enum status load_processor(struct run *run, const char *name)
+{
+    struct file_info info;
+    void *file;
+    size_t length;
+    enum status status = lu_query(system_unit(), name, &info);
+
+    if (status == ERR_NO_FILE || status == ERR_FILE_NAME)
+        return ERR_NO_PROGRAM;
+    if (status != OK)
+        return status;
+    if (!(info.type & TYPE_PROCESSOR))
+        return ERR_NO_PROGRAM;
+    text_copy(run->name, sizeof run->name, info.name);
+    TRY(lu_load(system_unit(), name, PROGRAM_MAX, &file, &length));
+    status = load_image(run, file, length);
+    free(file);
+    return status;
+}
+
+static void run_free(struct run *run)
+{
+    if (fpu_owner == run)
+        fpu_owner = NULL;
+    if (run->space)
+        space_free(run->space);
+    free(run);
+}
+
+enum status run_create(struct pcb *port, const char *name, struct run **created)
+{
+    size_t depth = 0;
+
+    for (const struct run *outer = port->run; outer; outer = outer->parent)
+        depth++;
+    if (depth >= NESTING_MAX)
+        return ERR_TABLE_FULL;
+
+    struct run *run = calloc(1, sizeof *run);
+
+    if (!run)
+        return ERR_NO_MEMORY;
+    run->port = port;
+
+    enum status status = load_processor(run, name);
+
+    if (status == OK)
+        *created = run;
+    else
+        run_free(run);
+    return status;
+}
+
+void run_end(struct run *run, enum status outcome, uint64_t detail)
+{
+    run->has_ended = true;
+    run->outcome = outcome;
+    run->detail = detail;
+}
+
+void run_trap(struct run *run, struct fault fault)
+{
+    port_print(run->port, "TRAP IN %s ON PORT %u: %s at %lx, PC %lx\n", run->name,
+               run->port->number, fault.cause, fault.address, run->frame.pc);
+    run_end(run, ERR_CHILD_KILLED, 0);
+}
+
+static void take_fpu(struct run *run)
+{
+    if (fpu_owner == run)
+        return;
+    if (fpu_owner)
+        arch_fpu_save(&fpu_owner->fpu);
+    arch_fpu_load(&run->fpu);
+    fpu_owner = run;
+}
+
+static void run_until_trap(struct run *run)
+{
+    struct fault fault;
+    bool were_on = interrupts_off();
+
+    task_bump();
+    take_fpu(run);
+
+    enum trap trap = arch_run_user(&run->frame, &fault);
+
+    interrupts_restore(were_on);
+    if (trap == TRAP_SSR)
+        ssr_dispatch(run);
+    else if (trap == TRAP_FAULT)
+        run_trap(run, fault);
+}
+
+static void run_to_end(struct run *run)
+{
+    struct pcb *port = run->port;
+
+    run->parent = port->run;
+    port->run = run;
+    task_use_space(run->space);
+    if (run->is_logged)
+        report("%s starts on port %u", run->name, port->number);
+    while (!run->has_ended && !port->logging_off)
+        run_until_trap(run);
+    if (run->is_logged)
+        report("%s ends on port %u: %s", run->name, port->number, status_text(run->outcome));
+    channel_clear_all(run);
+    task_use_space(run->parent ? run->parent->space : 0);
+    port->run = run->parent;
+}
+
+enum status run_execute(struct run *run, uint64_t *detail)
+{
+    enum status outcome = OK;
+
+    for (struct run *next; run; run = next) {
+        run_to_end(run);
+        outcome = run->outcome;
+        *detail = run->detail;
+        next = run->successor;
+        run_free(run);
+    }
+    return outcome;
+}

@@ -1,0 +1,41 @@
+/* Runs: executions of a program, unprivileged and each in an address space of its own.
+ *
+ * A port's task carries out the port's runs. A run that starts another waits inside that SSR, so
+ * the runs of a port form a stack. */
+#pragma once
+
+#include "kernel/arch/arch.h"
+#include "kernel/iocs/lu/format.h"
+
+#define RUN_STACK_SIZE (128 * KIB)
+#define RUN_DATA_PAGES 256 /* of SSR_PAGE_SIZE: the manual's 256 K words */
+
+struct pcb;
+
+/* Also the manual's partition control table, PCT. */
+struct run {
+    struct frame frame; /* CPC and the other registers */
+    struct fpu_state fpu;
+    char name[LU_NAME_SIZE]; /* PNM */
+    struct pcb *port;        /* PCB */
+    uint64_t space;          /* the page list */
+    struct run *parent;
+    struct run *successor; /* takes this run's place when it ends */
+    bool is_logged;        /* its start and end go to the log */
+    bool has_ended;
+    enum status outcome;
+    uint64_t detail;
+};
+
+/* Loads a processor from logical unit 0. */
+enum status run_create(struct pcb *port, const char *name, struct run **created);
+
+/* Carries the run out to its end and frees it. Gives OK, ERR_CHILD_FAILED with the program's own
+ * number in `detail`, or ERR_CHILD_KILLED. */
+enum status run_execute(struct run *run, uint64_t *detail);
+
+/* The run ends when the present SSR returns. */
+void run_end(struct run *run, enum status outcome, uint64_t detail);
+
+/* FALT: ends the run with a trap report on its port. */
+void run_trap(struct run *run, struct fault fault);

@@ -1,0 +1,85 @@
+/* SIR: the start-up of the system, in order. It never waits for a person. */
+#include "kernel/sir/sir.h"
+
+#include "kernel/iocs/units.h"
+#include "kernel/port/port.h"
+#include "kernel/rex/clock.h"
+#include "kernel/rex/memory.h"
+#include "kernel/rex/panic.h"
+#include "kernel/rex/space.h"
+#include "kernel/rex/task.h"
+#include "kernel/sir/firmware.h"
+#include "kernel/sir/steps.h"
+#include "kernel/ssr/ssr.h"
+
+TABLE(subsystems, struct subsystem);
+
+/* Whether all of them started. One that fails does not keep the others from it. */
+static bool start_subsystems(void)
+{
+    bool all_started = true;
+
+    for (const struct subsystem *s = TABLE_FIRST(subsystems); s < TABLE_END(subsystems); s++) {
+        enum status status = s->start();
+
+        if (status != OK) {
+            report("%s CANNOT START: %s", s->name, status_text(status));
+            all_started = false;
+        }
+    }
+    return all_started;
+}
+
+static bool subsystems_are_ready(void)
+{
+    bool all_ready = true;
+
+    for (const struct subsystem *s = TABLE_FIRST(subsystems); s < TABLE_END(subsystems); s++) {
+        if (s->await_ready && s->await_ready() != OK)
+            all_ready = false;
+    }
+    return all_ready;
+}
+
+/* The part that needs a task, because it waits for devices. */
+static void start_system(void *argument)
+{
+    const struct handover *handover = argument;
+
+    drivers_start();
+
+    enum status status = system_unit_mount(handover->unit_id);
+
+    if (status != OK) {
+        report("CANNOT START: logical unit 0: %s",
+               status == ERR_NO_UNIT ? "no driver reaches its disc" : status_text(status));
+        return;
+    }
+    settings_read(handover);
+    ssr_init();
+
+    bool all_started = start_subsystems();
+
+    settings_save();
+    if (console_port_start() != OK)
+        report("NO LOG-ON: %s", status_text(ERR_NO_MEMORY));
+    report(all_started && subsystems_are_ready() ? "SYSTEM READY" : "NO JOBS CAN BE ACCEPTED");
+}
+
+void kernel_main(const struct handover *handover)
+{
+    uint64_t ticks_per_second;
+
+    arch_init(direct_map(handover->page_table));
+    panic_init(handover);
+    memory_init(handover);
+    space_init(handover);
+    firmware_init(handover);
+    /* With no interrupt controller there is no console either, and so nobody to tell. */
+    if (arch_interrupts_init(handover, &ticks_per_second) != OK)
+        arch_halt();
+    clock_init(ticks_per_second, handover->start_ticks, handover->time_of_day);
+    random_init(handover);
+    ASSERT(task_start("SIR", PRIORITY_USER, start_system, (void *)handover) == OK);
+    task_become_idle();
+}
