@@ -2,7 +2,6 @@
 
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:
-.SECONDARY:
 
 XXHASH  := .cache/xxhash-0.8.1
 LWIP    := .cache/lwip-2.1.3/src
@@ -22,6 +21,14 @@ tidy_targets = $(patsubst %,$1/%.tidy,$(filter %.c,$2))
 
 LIB_SOURCES := $(wildcard lib/*.c)
 LU_SOURCES  := $(call sources,kernel/iocs/lu)
+
+# Code that knows no hardware, and so compiles unchanged for the host.
+PORTABLE := $(LIB_SOURCES) $(LU_SOURCES) kernel/iocs/pbkdf2.c $(wildcard lib/host/*.c) \
+	$(call sources,spool/store spool/print drivers/bus/aml)
+
+MBEDTLS_SOURCES := $(addprefix $(MBEDTLS)/library/,md.c pkcs5.c platform_util.c sha256.c \
+	constant_time.c)
+MBEDTLS_FLAGS := -isystem $(MBEDTLS)/include -DMBEDTLS_CONFIG_FILE='"kernel/iocs/mbedtls_config.h"'
 
 # V=1 shows whole commands.
 ifndef V

@@ -3,40 +3,33 @@
 include mk/common.mk
 
 OUT := build/host
-FLAGS := $(COMMON_FLAGS) $(WARNINGS) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64
+FLAGS := $(COMMON_FLAGS) $(WARNINGS) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(MBEDTLS_FLAGS)
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-
-# Code that knows no hardware, and so compiles unchanged for the host.
-PORTABLE := $(LIB_SOURCES) $(LU_SOURCES) $(wildcard lib/host/*.c)
-PORTABLE += $(call sources,spool/store spool/print)
-
-PORTABLE += $(call sources,drivers/bus/aml)
-
-PORTABLE += $(wildcard user/services/lpd/protocol*.c)
 
 REXTOOL := $(call sources,tools/rextool)
 SUPPORT := $(call sources,tests/unit/support)
 UNIT    := $(wildcard tests/unit/test_*.c)
 # Kernel code that a unit test runs on a simulated kernel.
 SUPPORT += spool/calls.c spool/committer.c spool/stations.c
+UNIT_PROGRAMS := $(UNIT:tests/unit/%.c=$(OUT)/unit/%)
 
 .PHONY: tools unit tidy
 tools: $(OUT)/rextool
-unit: $(UNIT:tests/unit/%.c=$(OUT)/unit/%)
+unit: $(UNIT_PROGRAMS)
 tidy: $(call tidy_targets,$(OUT)/plain,$(PORTABLE) $(REXTOOL) $(SUPPORT) $(UNIT))
 
 $(OUT)/rextool: $(call objects,$(OUT)/plain,$(REXTOOL)) $(OUT)/plain.a
 	$(CC) -Wl,--gc-sections $^ -o $@
 
-$(OUT)/unit/%: $(OUT)/checked/tests/unit/%.c.o $(OUT)/checked.a
+$(UNIT_PROGRAMS): $(OUT)/unit/%: $(OUT)/checked/tests/unit/%.c.o $(OUT)/checked.a
 	mkdir -p $(@D)
 	$(CC) $(SANITIZE) $(WRAP) $^ -o $@
 
 $(OUT)/unit/test_rextool: | $(OUT)/rextool
 $(OUT)/unit/test_lu_cuts: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
 
-$(OUT)/plain.a: $(call objects,$(OUT)/plain,$(PORTABLE))
-$(OUT)/checked.a: $(call objects,$(OUT)/checked,$(PORTABLE) $(SUPPORT))
+$(OUT)/plain.a: $(call objects,$(OUT)/plain,$(PORTABLE) $(MBEDTLS_SOURCES))
+$(OUT)/checked.a: $(call objects,$(OUT)/checked,$(PORTABLE) $(MBEDTLS_SOURCES) $(SUPPORT))
 $(OUT)/%.a:
 	rm -f $@
 	$(AR) qcs $@ $^
@@ -49,5 +42,8 @@ $(OUT)/checked/%.c.o: %.c
 
 $(OUT)/plain/%.c.tidy: %.c $(OUT)/plain/%.c.o .clang-tidy
 	$(call tidy,$(FLAGS))
+
+# Only the linter asks for these, and make would delete them again.
+.SECONDARY: $(call objects,$(OUT)/plain,$(SUPPORT) $(UNIT))
 
 -include $(shell find $(OUT) -name '*.d' 2>/dev/null)

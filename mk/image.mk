@@ -19,15 +19,16 @@ SHARED_SOURCES := $(LIB_SOURCES) $(wildcard lib/freestanding/*.c)
 for_arch = $(foreach file,$1,$(if $(filter $(file),$(wildcard */arch/*/*)), \
 	$(if $(findstring /$(ARCH)/,$(file)),$(file)),$(file)))
 
+.PHONY: image tidy
+image: $(IMAGE)
+
 # The kernel -------------------------------------------------------------------------------------
 
 KERNEL_SOURCES := $(call for_arch,$(call sources,kernel drivers spool net)) $(SHARED_SOURCES)
-KERNEL_LIBRARIES := $(addprefix $(LIBFDT)/,fdt.c fdt_ro.c fdt_addresses.c) \
-	$(wildcard $(LWIP)/core/*.c $(LWIP)/core/ipv4/*.c) $(LWIP)/netif/ethernet.c \
-	$(addprefix $(MBEDTLS)/library/,md.c pkcs5.c platform_util.c sha256.c constant_time.c)
+KERNEL_LIBRARIES := $(addprefix $(LIBFDT)/,fdt.c fdt_ro.c fdt_addresses.c) $(MBEDTLS_SOURCES) \
+	$(wildcard $(LWIP)/core/*.c $(LWIP)/core/ipv4/*.c) $(LWIP)/netif/ethernet.c
 KERNEL_FLAGS := $(BARE_FLAGS) $(FREESTANDING) $(KERNEL_CPU_FLAGS) -fno-pie -isystem $(LIBFDT) \
-	-isystem $(LWIP)/include -Inet/port -isystem $(MBEDTLS)/include \
-	-DMBEDTLS_CONFIG_FILE='"kernel/iocs/mbedtls_config.h"'
+	-isystem $(LWIP)/include -Inet/port $(MBEDTLS_FLAGS)
 KERNEL_OBJECTS := $(call objects,$(OUT)/kernel,$(KERNEL_SOURCES) $(KERNEL_LIBRARIES))
 # Keeps the compiler from turning the loops of memcpy() and memset() into calls to themselves.
 NO_LIBRARY_LOOPS := -fno-tree-loop-distribute-patterns
@@ -52,5 +53,90 @@ $(OUT)/rex.elf: $(KERNEL_OBJECTS) kernel/kernel.ld
 # The symbols stay, for backtraces.
 $(OUT)/REX: $(OUT)/rex.elf
 	$(TOOLS)objcopy --strip-debug $< $@
+
+# The boot stage ---------------------------------------------------------------------------------
+
+BOOT_SOURCES := $(call for_arch,$(call sources,boot)) kernel/rex/paging.c $(LU_SOURCES) \
+	$(SHARED_SOURCES)
+# GNU-EFI's linker scripts know no sections but the plain ones.
+BOOT_FLAGS := $(BARE_FLAGS) $(FREESTANDING) $(EFI_CPU_FLAGS) -fpie -fshort-wchar \
+	-fno-function-sections -fno-data-sections -include boot/hidden.h \
+	-isystem $(EFI)/include/efi -isystem $(EFI)/include/efi/$(ARCH)
+EFI_SECTIONS := .text .sdata .data .dynamic .dynsym '.rel*' .reloc
+
+$(OUT)/boot/%.o: %
+	$(call compile,$(TARGET_CC) $(BOOT_FLAGS) $(COMPILER_HEADERS) $(WARNINGS) $(NO_LIBRARY_LOOPS))
+
+$(OUT)/boot/%.c.tidy: %.c $(OUT)/boot/%.c.o .clang-tidy
+	$(call tidy,--target=$(ARCH)-elf $(BOOT_FLAGS) $(CLANG_HEADERS))
+
+$(OUT)/boot.so: $(call objects,$(OUT)/boot,$(BOOT_SOURCES))
+	$(TOOLS)ld -shared -Bsymbolic -nostdlib -z nocombreloc -z noexecstack --no-undefined \
+		$(EFI_LINK_FLAGS) -T $(EFI)/lib/elf_$(ARCH)_efi.lds $(EFI)/lib/crt0-efi-$(ARCH).o $^ \
+		-L$(EFI)/lib -lgnuefi -o $@
+
+$(OUT)/$(EFI_NAME): $(OUT)/boot.so
+	$(TOOLS)objcopy $(addprefix -j ,$(EFI_SECTIONS)) $(EFI_FORMAT) $< $@
+
+# Programs ---------------------------------------------------------------------------------------
+
+# Each file or folder in these places is one program, named after it in upper case.
+SHIPPED := $(wildcard user/processors/* user/services/*/)
+TESTING := $(wildcard tests/system/programs/*.c)
+USER_LIBRARY := $(wildcard user/libc/*.c user/libc/$(ARCH).S user/services/*.c) $(LIB_SOURCES)
+USER_FLAGS := $(BARE_FLAGS) -fno-pie -isystem $(NEWLIB)/include
+program_file = $(OUT)/programs/$(shell basename $(1:.c=) | tr a-z A-Z)
+
+$(OUT)/user/%.o: %
+	$(call compile,$(TARGET_CC) $(USER_FLAGS) $(COMPILER_HEADERS) $(WARNINGS))
+
+$(OUT)/user/%.c.tidy: %.c $(OUT)/user/%.c.o .clang-tidy
+	$(call tidy,--target=$(ARCH)-elf $(USER_FLAGS) $(CLANG_HEADERS))
+
+$(OUT)/librexos.a: $(call objects,$(OUT)/user,$(USER_LIBRARY))
+	rm -f $@
+	$(TOOLS)ar qcs $@ $^
+
+define program_rule
+$(call program_file,$1).elf: $(call objects,$(OUT)/user,$(call sources,$1))
+endef
+$(foreach program,$(SHIPPED) $(TESTING),$(eval $(call program_rule,$(program))))
+
+$(OUT)/programs/%.elf: $(OUT)/librexos.a
+	mkdir -p $(@D)
+	$(TARGET_CC) -static -nostdlib -no-pie -u _start $(filter %.o,$^) -L$(NEWLIB)/lib \
+		-Wl,--gc-sections,-z,noexecstack,-z,max-page-size=4096,--build-id=none \
+		-Wl,--start-group $(OUT)/librexos.a -lm -lc -lgcc -Wl,--end-group -o $@
+
+PROCESSORS    := $(foreach program,$(SHIPPED),$(call program_file,$(program)))
+TEST_PROGRAMS := $(foreach program,$(TESTING),$(call program_file,$(program)))
+
+$(PROCESSORS) $(TEST_PROGRAMS): %: %.elf
+	$(TOOLS)objcopy --strip-all $< $@
+
+# The image, and what the tests put on copies of it ----------------------------------------------
+
+$(IMAGE): $(OUT)/$(EFI_NAME) $(OUT)/REX $(PROCESSORS) \
+		tools/make-image tools/REXOS.CFG build/host/rextool
+	tools/make-image $@ $(OUT)/$(EFI_NAME) $(OUT)/REX $(PROCESSORS)
+
+# Each file in tests/system/kernels/ is linked with the kernel's objects into a kernel of its own.
+TEST_KERNELS := $(wildcard tests/system/kernels/*.c)
+TEST_KERNEL_FILES := $(TEST_KERNELS:tests/system/kernels/%.c=$(OUT)/kernels/%)
+
+$(TEST_KERNEL_FILES): $(OUT)/kernels/%: $(OUT)/kernel/tests/system/kernels/%.c.o \
+		$(KERNEL_OBJECTS) kernel/kernel.ld
+	mkdir -p $(@D)
+	$(LINK_KERNEL) --strip-debug
+
+.PHONY: test-parts
+test-parts: $(TEST_PROGRAMS) $(TEST_KERNEL_FILES)
+
+# Code that the host build does not check already. TIDY_ONLY narrows that to matching files.
+TIDY_ONLY ?= %
+unchecked = $(filter $(TIDY_ONLY),$(filter-out $(PORTABLE),$1))
+tidy: $(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(KERNEL_SOURCES) $(TEST_KERNELS))) \
+	$(call tidy_targets,$(OUT)/boot,$(call unchecked,$(filter boot/%,$(BOOT_SOURCES)))) \
+	$(call tidy_targets,$(OUT)/user,$(call unchecked,$(call sources,user $(TESTING))))
 
 -include $(shell find $(OUT) -name '*.d' 2>/dev/null)
