@@ -31,7 +31,7 @@ struct virtqueue_rings {
         uint16_t heads[VIRTQUEUE_SIZE_MAX];
         uint16_t unused_event;
     } available;
-    _Alignas(128) volatile struct {
+    volatile struct {
         uint16_t flags;
         uint16_t index;
         struct {

@@ -196,7 +196,7 @@ static size_t gather(const struct virtio_disc *drive, struct request *request, c
         done += step;
     }
 
-    for (size_t excess = done % BLOCK_SIZE; excess > 0;) {
+    for (size_t excess = done % BLOCK_SIZE; excess > 0 && count > 0;) {
         size_t cut = MIN(excess, segments[count - 1].length);
 
         segments[count - 1].length -= cut;
