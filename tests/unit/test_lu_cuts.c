@@ -524,8 +524,8 @@ TEST(freed_block_is_not_reused_before_the_commit)
 {
     struct bad_card *card = rig_card(512, 0);
     struct lu *lu = rig_mount(card);
-    struct run first;
-    struct run second;
+    struct run first = {0};
+    struct run second = {0};
 
     CHECK_OK(TRANSACT(lu, CHANGING, dmap_take(lu, 0, 1, 1, &first)));
     CHECK_OK(TRANSACT(lu, CHANGING,

@@ -187,7 +187,6 @@ static enum status recover(struct lu *lu)
     buffers_free(&lu->cache);
     buffers_free(&lu->overlay);
     lu->stale = false;
-    lu->flush_first = true; /* what we read may still be in the disc's cache only */
 
     enum status status = recover_with(lu, buffers);
 

@@ -53,7 +53,7 @@ struct lu {
     bool use_reserve; /* this call may take from INDEX_RESERVE */
     bool litter;      /* a nameless file may have lost its last user */
     bool written;     /* since it was mounted */
-    bool flush_first; /* the next commit rests on writes that are not flushed */
+    bool flush_first; /* the transaction has written file data in place */
     bool doubtful;    /* the next slot may hold a transaction that was reported as failed */
 
     /* Areas set these two without the lock. */
