@@ -25,6 +25,8 @@ static enum status map(uint64_t address, volatile uint8_t **memory)
     struct mapping *mapping = mappings;
     size_t count = 0;
 
+    if (is_managed_ram(address))
+        return ERR_AREA;
     if (is_ram(address)) {
         *memory = direct_map(address);
         return OK;

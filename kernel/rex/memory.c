@@ -111,6 +111,15 @@ bool is_ram(uint64_t physical)
     return false;
 }
 
+bool is_managed_ram(uint64_t physical)
+{
+    for (size_t i = 0; i < zone_count; i++) {
+        if (physical - zones[i].start < zones[i].pages * PAGE_SIZE)
+            return true;
+    }
+    return false;
+}
+
 uint64_t memory_total(void)
 {
     uint64_t pages = 0;

@@ -24,6 +24,9 @@ const void *map_firmware(uint64_t physical, size_t length);
 /* Whether the firmware's map calls this address RAM. */
 bool is_ram(uint64_t physical);
 
+/* Whether this address is in RAM that pages_take() manages. */
+bool is_managed_ram(uint64_t physical);
+
 /* In bytes. */
 uint64_t memory_total(void);
 uint64_t memory_free(void);
