@@ -108,7 +108,11 @@ static void recover(struct virtio_disc *drive)
 
     drive->resets++;
     event_raise(&drive->progress);
-    report("disc %s failed and was reset: %s", drive->virtio.pci->name, status_text(status));
+    if (status == OK)
+        report("disc %s failed and was reset", drive->virtio.pci->name);
+    else
+        report("disc %s failed and cannot be reset: %s", drive->virtio.pci->name,
+               status_text(status));
 }
 
 /* Whichever task is awake collects for all, and wakes the others. */

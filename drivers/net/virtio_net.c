@@ -123,9 +123,15 @@ static void check_health(struct virtio_net *net)
         read_link(net);
         failed |= virtio_needs_reset(&net->virtio);
     }
-    if (failed && net->running)
-        report("network adapter %s failed and was reset: %s", net->virtio.pci->name,
-               status_text(set_up(net)));
+    if (!failed || !net->running)
+        return;
+
+    enum status status = set_up(net);
+    if (status == OK)
+        report("network adapter %s failed and was reset", net->virtio.pci->name);
+    else
+        report("network adapter %s failed and cannot be reset: %s", net->virtio.pci->name,
+               status_text(status));
 }
 
 static struct buffer *take_received(struct virtio_net *net, uint32_t *written)
