@@ -31,7 +31,7 @@ all:
 run:
 	tools/setup run
 	$(BUILD) mk/host.mk tools
-	$(BUILD) mk/image.mk ARCH=$(ARCH) image
+	$(BUILD) mk/image.mk ARCH=$(ARCH) run-disc
 	$(PYTHON) -m tools.run $(ARCH)
 
 test:

@@ -4,8 +4,8 @@
 include mk/common.mk
 include mk/$(ARCH).mk
 
-OUT     ?= build/$(ARCH)
-IMAGE   ?= build/rexos-$(ARCH).img
+OUT     := build/$(ARCH)
+IMAGE   := build/rexos-$(ARCH).img
 NEWLIB  := .cache/newlib-3.3.0-$(ARCH)
 TARGET_CC := $(TOOLS)gcc
 
@@ -116,9 +116,22 @@ $(PROCESSORS) $(TEST_PROGRAMS): %: %.elf
 
 # The image, and what the tests put on copies of it ----------------------------------------------
 
-$(IMAGE): $(OUT)/$(EFI_NAME) $(OUT)/REX $(PROCESSORS) \
-		tools/make-image tools/REXOS.CFG build/host/rextool
-	tools/make-image $@ $(OUT)/$(EFI_NAME) $(OUT)/REX $(PROCESSORS)
+SYSTEM := $(OUT)/$(EFI_NAME) $(OUT)/REX $(PROCESSORS)
+
+$(IMAGE): $(SYSTEM) tools/make-image tools/REXOS.CFG build/host/rextool
+	rm -f $@
+	tools/make-image $@ $(SYSTEM)
+
+# The disc of `make run` lasts, and only has its system renewed. QEMU changes its time, so a stamp
+# stands in for it.
+RUN_DISC := run/rexos-$(ARCH).img
+
+.PHONY: run-disc always
+run-disc: $(OUT)/run-disc.stamp
+$(OUT)/run-disc.stamp: $(SYSTEM) $(if $(wildcard $(RUN_DISC)),,always)
+	mkdir -p run
+	tools/make-image $(RUN_DISC) $(SYSTEM)
+	touch $@
 
 # Each file in tests/system/kernels/ is linked with the kernel's objects into a kernel of its own.
 TEST_KERNELS := $(wildcard tests/system/kernels/*.c)
@@ -132,9 +145,10 @@ $(TEST_KERNEL_FILES): $(OUT)/kernels/%: $(OUT)/kernel/tests/system/kernels/%.c.o
 .PHONY: test-parts
 test-parts: $(TEST_PROGRAMS) $(TEST_KERNEL_FILES)
 
-# Code that the host build does not check already. TIDY_ONLY narrows that to matching files.
-TIDY_ONLY ?= %
-unchecked = $(filter $(TIDY_ONLY),$(filter-out $(PORTABLE),$1))
+# Each file is linted once: portable code by the host build, and the rest for x86-64, unless it
+# belongs to AArch64.
+own_files = $(foreach file,$1,$(if $(findstring /$(ARCH)/,$(file)),$(file)))
+unchecked = $(if $(filter x86_64,$(ARCH)),$(filter-out $(PORTABLE),$1),$(call own_files,$1))
 tidy: $(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(KERNEL_SOURCES) $(TEST_KERNELS))) \
 	$(call tidy_targets,$(OUT)/boot,$(call unchecked,$(filter boot/%,$(BOOT_SOURCES)))) \
 	$(call tidy_targets,$(OUT)/user,$(call unchecked,$(call sources,user $(TESTING))))

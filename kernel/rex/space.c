@@ -12,7 +12,7 @@
 #define LARGE_PAGE (2 * MIB)
 
 static uint64_t kernel_space;
-static uint64_t entered; /* 0 while it is the kernel's alone */
+static uint64_t entered;
 static uint64_t empty_space;
 static uint64_t next_mapping = KERNEL_MAPS + STACKS_MAX * STACK_STEP;
 static bool stack_in_use[STACKS_MAX];
@@ -184,6 +184,11 @@ bool space_allows(uint64_t space, uint64_t address, uint64_t length, unsigned ac
             return false;
     }
     return true;
+}
+
+uint64_t space_of_kernel(void)
+{
+    return kernel_space;
 }
 
 void space_init(const struct handover *handover)

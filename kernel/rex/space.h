@@ -7,6 +7,7 @@
 #define KERNEL_STACK_SIZE (32 * KIB)
 
 void space_init(const struct handover *handover);
+uint64_t space_of_kernel(void);
 
 /* A kernel stack with an unmapped page below it. Named by its top; NULL if there is no memory. */
 void *stack_new(void);

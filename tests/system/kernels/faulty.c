@@ -1,0 +1,31 @@
+/* A kernel with one more subsystem, which breaks in the way that the machine's name says. */
+#include <string.h>
+
+#include "kernel/sir/sir.h"
+
+static uint32_t data[4];
+
+__attribute__((noinline)) static void overflow_stack(const volatile char *outer)
+{
+    volatile char filler[256] = {*outer};
+
+    if (data[0] == 0)
+        overflow_stack(filler);
+    filler[1] = 1;
+}
+
+__attribute__((noinline)) static enum status go_wrong(void)
+{
+    const char *way = system_config()->name;
+
+    if (strcmp(way, "write-code") == 0)
+        *(volatile char *)go_wrong = 0;
+    if (strcmp(way, "run-data") == 0)
+        ((void (*)(void))data)();
+    if (strcmp(way, "overflow") == 0)
+        overflow_stack(way);
+    ASSERT(data[0] == 1);
+    return data[1]++;
+}
+
+SUBSYSTEM(rank0_faulty) = {.name = "FAULTY", .start = go_wrong};
