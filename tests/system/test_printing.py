@@ -160,7 +160,7 @@ def test_waiting_jobs_are_listed_and_removed(rig):
 
 
 def test_a_full_card_refuses_and_keeps_earlier_jobs(rig):
-    rig.put("BALLAST", bytes(185 << 20), "--type", "contiguous")
+    rig.put("BALLAST", bytes(185 << 20))
     guest = rig.boot(printer=False)
     send_lpd(guest, b"before")
     with pytest.raises(Refused):

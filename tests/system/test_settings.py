@@ -1,8 +1,9 @@
 """REXOS.CFG on the real image, and log-on with the password that it sets."""
 
+import hashlib
 import subprocess
 
-from tools.guest import rextool
+from tools.guest import REXTOOL
 from tools.qemu import LPD_PORT
 from tools.senders import send_lpd, send_raw
 
@@ -62,5 +63,8 @@ def test_a_password_is_asked_for_and_outlasts_its_line(rig):
 
 
 def test_a_password_hash_from_rextool_serves_as_well(rig):
-    rig.configure(f"[system]\npassword-hash = {rextool('password-hash', 'secret')}")
+    text = subprocess.check_output([REXTOOL, "password-hash"], input="secret\n", text=True)
+    _, rounds, salt, key = text.strip().split("$")
+    assert hashlib.pbkdf2_hmac("sha256", b"secret", bytes.fromhex(salt), int(rounds)).hex() == key
+    rig.configure(f"[system]\npassword-hash = {text}")
     rig.boot().console.log_on("SYSTEM", "secret")

@@ -31,6 +31,8 @@ static const struct command commands[] = {
     {"format", "IMAGE", 1, "f", command_format,
      "Make an empty system unit in partition 2.\n"
      "      --force          even if a unit is there"},
+    {"password-hash", "", 0, "", command_password_hash,
+     "Read a password, and print its hash for REXOS.CFG."},
 };
 
 static const struct option options[] = {

@@ -17,6 +17,7 @@ bool command_put(const struct request *request);
 bool command_get(const struct request *request);
 bool command_check(const struct request *request);
 bool command_format(const struct request *request);
+bool command_password_hash(const struct request *request);
 
 /* Prints an error and returns false. */
 bool complain(const char *format, ...) PRINTF_LIKE(1);
