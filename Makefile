@@ -52,7 +52,7 @@ lint:
 
 bench: all
 	tools/setup test
-	$(PYTHON) -m tools.bench
+	$(PYTHON) -m tools.bench $(MEASURES)
 
 clean:
 	rm -rf build

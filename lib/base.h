@@ -19,10 +19,9 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored formats are li
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define MIN(a, b)       ((a) < (b) ? (a) : (b))
 #define MAX(a, b)       ((a) > (b) ? (a) : (b))
-// NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot be put in parentheses
 #define OWNER_OF(part, type, field) ((type *)((char *)(part)-offsetof(type, field)))
 
-#define PRINTF_LIKE(position) __attribute__((format(printf, position, position + 1)))
+#define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
 #define PACKED                __attribute__((packed))
 
 static inline uint64_t round_down(uint64_t value, uint64_t unit)

@@ -3,6 +3,7 @@
 #include "kernel/rex/paging.h"
 #include "kernel/rex/space.h"
 #include "kernel/sir/sir.h"
+#include "lib/env.h"
 
 struct findings {
     uint64_t code_start; /* physical */
