@@ -16,9 +16,9 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored formats are li
 #define KIB 1024UL
 #define MIB (1024 * KIB)
 
-#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
-#define MIN(a, b)       ((a) < (b) ? (a) : (b))
-#define MAX(a, b)       ((a) > (b) ? (a) : (b))
+#define COUNT_OF(array)             (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b)                   ((a) < (b) ? (a) : (b))
+#define MAX(a, b)                   ((a) > (b) ? (a) : (b))
 #define OWNER_OF(part, type, field) ((type *)((char *)(part)-offsetof(type, field)))
 
 #define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))

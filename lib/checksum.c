@@ -11,6 +11,7 @@
 
 uint64_t checksum(const void *data, size_t length, uint64_t seed)
 {
+    ASSERT(data || length == 0);
     return XXH64(data, length, seed);
 }
 

@@ -4,55 +4,64 @@
  * Values below 64 are the TR 440 manual's keys. */
 #pragma once
 
-#define STATUS_LIST(X)                                                                             \
-    X(OK, 0, "done")                                                                               \
-    X(ERR_PARAMETER, 1, "bad parameter")                                                           \
-    X(ERR_AREA, 2, "area not accessible")                                                          \
-    X(ERR_AREA_SMALL, 3, "area too small")                                                         \
-    X(ERR_INFO_UNREAD, 4, "control information still unread")                                      \
-    X(ERR_PAGE_HELD, 7, "page already held")                                                       \
-    X(ERR_NO_INFO, 10, "no control information")                                                   \
-    X(ERR_ADDRESS_SPACE, 11, "beyond the address space")                                           \
-    X(ERR_TOO_MANY_PAGES, 12, "too many pages")                                                    \
-    X(ERR_PAGE_NOT_HELD, 13, "page not held")                                                      \
-    X(ERR_TABLE_FULL, 20, "table overflow")                                                        \
-    X(ERR_BAD_PROGRAM, 24, "not a program for this machine")                                       \
-    X(ERR_NO_PROGRAM, 27, "no such processor")                                                     \
-    X(ERR_BLOCK_ALIGN, 28, "parameter block not aligned")                                          \
-    X(ERR_AREA_ALIGN, 29, "area not aligned")                                                      \
-    X(ERR_CHILD_FAILED, 30, "program ended with an error")                                         \
-    X(ERR_CHILD_KILLED, 31, "program ended by a trap")                                             \
-    X(ERR_NOT_OPEN, 34, "channel not open")                                                        \
-    X(ERR_OUTSIDE_FILE, 36, "transfer outside the file")                                           \
-    X(ERR_NOT_ALLOWED, 56, "call not allowed on this file")                                        \
-    /* Any part */                                                                                 \
-    X(ERR_NO_MEMORY, 64, "out of memory")                                                          \
-    X(ERR_TIMEOUT, 65, "no answer in time")                                                        \
-    X(ERR_WOULD_WAIT, 66, "not ready yet")                                                         \
-    X(ERR_PRIVILEGE, 67, "not allowed for this account")                                           \
-    X(ERR_UNSUPPORTED, 68, "not supported")                                                        \
-    X(ERR_BUSY, 69, "in use")                                                                      \
-    X(ERR_END, 70, "no more entries")                                                              \
-    X(ERR_ESCAPE, 71, "stopped by ESC")                                                            \
-    X(ERR_LOG_ON, 72, "wrong account ID or password")                                              \
-    /* Discs and files */                                                                          \
-    X(ERR_IO, 96, "device error")                                                                  \
-    X(ERR_DAMAGED, 97, "damaged data")                                                             \
-    X(ERR_VERSION, 98, "written by a newer Rexos")                                                 \
-    X(ERR_DISC_FULL, 99, "disc full")                                                              \
-    X(ERR_NO_UNIT, 100, "no logical unit")                                                         \
-    X(ERR_NO_FILE, 101, "no such file")                                                            \
-    X(ERR_FILE_EXISTS, 102, "file already exists")                                                 \
-    X(ERR_FILE_NAME, 103, "illegal file name")                                                     \
-    X(ERR_READ_ONLY, 104, "write protected")                                                       \
-    /* Spools and printers */                                                                      \
-    X(ERR_NO_QUEUE, 128, "no such queue")                                                          \
-    X(ERR_NO_SPOOL, 129, "no such spool")                                                          \
-    X(ERR_NO_DEVICE, 130, "no such device")                                                        \
-    X(ERR_NOT_STOPPED, 131, "spool not stopped")                                                   \
-    /* Network */                                                                                  \
-    X(ERR_RESET, 160, "connection reset")                                                          \
-    X(ERR_PORT_IN_USE, 161, "TCP port in use")
+// clang-format off
+#define STATUS_LIST(X) \
+    X(OK, 0, "done") \
+    X(ERR_PARAMETER, 1, "bad parameter") \
+    X(ERR_AREA, 2, "area not accessible") \
+    X(ERR_AREA_SMALL, 3, "area too small") \
+    X(ERR_INFO_UNREAD, 4, "control information still unread") \
+    X(ERR_PAGE_HELD, 7, "page already held") \
+    X(ERR_NO_INFO, 10, "no control information") \
+    X(ERR_ADDRESS_SPACE, 11, "beyond the address space") \
+    X(ERR_TOO_MANY_PAGES, 12, "too many pages") \
+    X(ERR_PAGE_NOT_HELD, 13, "page not held") \
+    X(ERR_TABLE_FULL, 20, "table overflow") \
+    X(ERR_BAD_PROGRAM, 24, "not a program for this machine") \
+    X(ERR_NO_PROGRAM, 27, "no such processor") \
+    X(ERR_BLOCK_ALIGN, 28, "parameter block not aligned") \
+    X(ERR_AREA_ALIGN, 29, "area not aligned") \
+    X(ERR_CHILD_FAILED, 30, "program ended with an error") \
+    X(ERR_CHILD_KILLED, 31, "program ended by a trap") \
+    X(ERR_NOT_OPEN, 34, "channel not open") \
+    X(ERR_OUTSIDE_FILE, 36, "transfer outside the file") \
+    X(ERR_NOT_ALLOWED, 56, "call not allowed on this file") \
+    /* Any part */ \
+    X(ERR_NO_MEMORY, 64, "out of memory") \
+    X(ERR_NO_ANSWER, 65, "no answer in time") \
+    X(ERR_WOULD_WAIT, 66, "not ready yet") \
+    X(ERR_PRIVILEGE, 67, "not allowed for this account") \
+    X(ERR_UNSUPPORTED, 68, "not supported") \
+    X(ERR_BUSY, 69, "in use") \
+    X(ERR_END, 70, "no more entries") \
+    X(ERR_ESCAPE, 71, "stopped by ESC") \
+    X(ERR_LOG_ON, 72, "wrong account ID or password") \
+    /* Discs and files */ \
+    X(ERR_IO, 96, "device error") \
+    X(ERR_DAMAGED, 97, "damaged data") \
+    X(ERR_VERSION, 98, "written by a newer Rexos") \
+    X(ERR_DISC_FULL, 99, "disc full") \
+    X(ERR_NO_UNIT, 100, "no logical unit") \
+    X(ERR_NO_FILE, 101, "no such file") \
+    X(ERR_FILE_EXISTS, 102, "file already exists") \
+    X(ERR_FILE_NAME, 103, "illegal file name") \
+    X(ERR_READ_ONLY, 104, "write protected") \
+    /* Spools and printers */ \
+    X(ERR_NO_QUEUE, 128, "no such queue") \
+    X(ERR_NO_SPOOL, 129, "no such spool") \
+    X(ERR_NO_DEVICE, 130, "no such device") \
+    X(ERR_NOT_STOPPED, 131, "spool not stopped") \
+    /* Network */ \
+    X(ERR_RESET, 160, "connection reset") \
+    X(ERR_PORT_IN_USE, 161, "TCP port in use") \
+    /* Records and file access: 176 to 199 */ \
+    \
+    /* Logical units: 200 to 215 */ \
+    \
+    /* DSP and SYSMOD: 216 to 223 */ \
+    \
+    /* Accounts, the linker and DISCSUBs: 224 to 239 */
+// clang-format on
 
 enum status {
 #define X(name, value, text) name = (value),

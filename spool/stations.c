@@ -14,8 +14,9 @@
 #define PATIENCE     (250 * MILLISECOND)
 #define DELETE_DELAY (20 * MILLISECOND) /* a cut this soon after a job prints it again */
 
-/* Below the services: a sender is waiting for its answer, and a printer is slow anyway. */
-#define PRIORITY_STATION (PRIORITY_RESIDENT - 1)
+/* Below the services, as a sender is waiting for its answer; and not above the users, whom a
+ * printer that is never busy would keep from the CPU for a whole job. */
+#define PRIORITY_STATION PRIORITY_USER
 
 struct station {
     const char *device;

@@ -55,7 +55,9 @@ def conformance_faults(results):
 def main(selection):
     results = Results()
     workers = str(len(os.sched_getaffinity(0)))
-    code = pytest.main(["-q", "-n", workers, *(selection or [str(TESTS)])], plugins=[results])
+    # A file stays on one worker, so that its tests can share a boot.
+    options = ["-q", "-n", workers, "--dist", "loadfile"]
+    code = pytest.main([*options, *(selection or [str(TESTS)])], plugins=[results])
     faults = [] if selection else list(conformance_faults(results))
     for fault in faults:
         print(f"conformance: {fault}")

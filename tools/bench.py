@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tools.guest import Guest, fresh_image, write_config
-from tools.qemu import ARCHS, LPD_PORT, Machine
+from tools.qemu import ARCHS, LPD_PORT, SMALL_FIRMWARE, Machine
 from tools.senders import send_lpd
 
 RUNS = 5
@@ -30,7 +30,8 @@ def powered_on(arch: str, config: str = "", memory: int = 256) -> Iterator[Guest
     with tempfile.TemporaryDirectory() as folder:
         image = fresh_image(arch, Path(folder) / "card.img")
         write_config(image, config)
-        guest = Guest(Machine(arch, image, memory=memory), printer=False)
+        firmware = SMALL_FIRMWARE[arch] if memory < 128 else ""
+        guest = Guest(Machine(arch, image, memory=memory, firmware=firmware), printer=False)
         try:
             guest.port(LPD_PORT)
             yield guest

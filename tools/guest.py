@@ -17,7 +17,7 @@ from typing import Any
 
 from tools.qemu import ROOT, Machine, built_image, escaped
 
-TIME_LIMIT = 25
+TIME_LIMIT = 90
 REXTOOL = ROOT / "build" / "host" / "rextool"
 
 

@@ -16,6 +16,8 @@ FIRMWARE = {
     "aarch64": "/usr/share/qemu-efi-aarch64/QEMU_EFI.fd",
 }
 U_BOOT = "/usr/lib/u-boot/qemu_arm64/u-boot.bin"
+# What starts in 64 MiB. AAVMF needs 128.
+SMALL_FIRMWARE = {"x86_64": FIRMWARE["x86_64"], "aarch64": U_BOOT}
 
 # OVMF writes its own console to every serial port, so on a PC the printer is a parallel one.
 PRINTER_PORTS = {"x86_64": "isa-parallel", "aarch64": "pci-serial"}

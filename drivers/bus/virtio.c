@@ -144,7 +144,7 @@ enum status virtio_reset(struct virtio *virtio)
     while (common->status != 0) {
         if (clock_now() > deadline) {
             pci_allow_dma(virtio->pci, false);
-            return ERR_TIMEOUT;
+            return ERR_NO_ANSWER;
         }
     }
     arch_barrier();

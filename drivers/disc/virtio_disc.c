@@ -136,7 +136,7 @@ static enum status await(struct virtio_disc *drive, uint64_t resets, uint64_t de
     if (drive->resets == resets && (late || drive->queue.broken))
         recover(drive);
     if (drive->resets != resets)
-        return late ? ERR_TIMEOUT : ERR_IO;
+        return late ? ERR_NO_ANSWER : ERR_IO;
     event_wait(&drive->progress, now + LOOK_PERIOD);
     collect(drive);
     return OK;
@@ -303,7 +303,7 @@ static enum status start(struct virtio_disc *drive, struct pci_device *device)
     drive->disc.ops = &drive_ops;
     drive->disc.blocks = virtio_config(virtio, CONFIG_CAPACITY, 8) / (BLOCK_SIZE / SECTOR);
     report("disc %s is virtio, %lu MiB", device->name, drive->disc.blocks / (MIB / BLOCK_SIZE));
-    drive_add(&drive->disc, sector_size);
+    drive_add(&drive->disc);
     return OK;
 }
 

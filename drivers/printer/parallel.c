@@ -132,10 +132,10 @@ static enum status parallel_write(struct printer *printer, const uint8_t *bytes,
         if (*taken > 0 && *taken % BYTES_A_TURN == 0) {
             task_yield();
             if (clock_now() >= deadline)
-                return ERR_TIMEOUT;
+                return ERR_NO_ANSWER;
         }
         if (!await_ready(port, deadline))
-            return ERR_TIMEOUT;
+            return ERR_NO_ANSWER;
         strobe(port, bytes[*taken]);
     }
     return OK;

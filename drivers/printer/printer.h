@@ -17,10 +17,10 @@ struct printer;
 struct printer_ops {
     /* Optional. Prepares for a job of this queue: sets a serial line's speed, say. */
     enum status (*open)(struct printer *printer, const struct queue_config *queue);
-    /* Takes bytes until all are taken or the deadline passes (ERR_TIMEOUT), and says how many. */
+    /* Takes bytes until all are taken or the deadline passes (ERR_NO_ANSWER), and says how many. */
     enum status (*write)(struct printer *printer, const uint8_t *bytes, size_t length,
                          uint64_t deadline, size_t *taken);
-    /* Waits until every byte taken has left this machine, or gives ERR_TIMEOUT. */
+    /* Waits until every byte taken has left this machine, or gives ERR_NO_ANSWER. */
     enum status (*drain)(struct printer *printer, uint64_t deadline);
     enum printer_state (*state)(struct printer *printer);
 };

@@ -114,7 +114,7 @@ static enum status serial_write(struct printer *printer, const uint8_t *bytes, s
         if (*taken == length)
             return OK;
         if (clock_now() >= deadline)
-            return ERR_TIMEOUT;
+            return ERR_NO_ANSWER;
         if (count == 0)
             event_wait(&port->progress, deadline);
         else
@@ -136,7 +136,7 @@ static enum status serial_drain(struct printer *printer, uint64_t deadline)
         if (drained)
             return OK;
         if (now >= deadline)
-            return ERR_TIMEOUT;
+            return ERR_NO_ANSWER;
         /* No interrupt tells when the UART's last byte has left. */
         event_wait(&port->progress, ring_is_empty ? MIN(deadline, now + MILLISECOND) : deadline);
     }

@@ -26,7 +26,14 @@ struct accounts {
 
 _Static_assert(sizeof(struct account) == 256 && sizeof(struct accounts) == 256, "ACCOUNTS");
 
-const struct account system_account = {.name = "SYSTEM", .number = SYSTEM_ACCOUNT};
+const struct account system_account = {
+    .name = "SYSTEM",
+    .number = SYSTEM_ACCOUNT,
+    .priority = 1,
+    .connect_left = UNLIMITED,
+    .cpu_left = UNLIMITED,
+    .quota = UNLIMITED,
+};
 
 static size_t size_for(size_t count)
 {
@@ -41,7 +48,9 @@ static enum status first_accounts(struct accounts **accounts)
     (*accounts)->version = ACCOUNTS_VERSION;
     (*accounts)->count = 2;
     (*accounts)->records[0] = system_account;
-    (*accounts)->records[1] = (struct account){.name = "MANAGER", .number = MANAGER_ACCOUNT};
+    (*accounts)->records[1] = system_account;
+    text_copy((*accounts)->records[1].name, ACCOUNT_NAME_SIZE, "MANAGER");
+    (*accounts)->records[1].number = MANAGER_ACCOUNT;
     return OK;
 }
 
@@ -98,8 +107,10 @@ static enum status check_password(const struct account *account, const char *pas
     return ERR_LOG_ON;
 }
 
-enum status account_log_on(const char *name, const char *password, struct account *account)
+enum status account_log_on(const char *name, const char *password, enum place place,
+                           struct account *account)
 {
+    (void)place;
     struct account found = {0};
     struct accounts *accounts;
 

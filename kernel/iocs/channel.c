@@ -5,7 +5,7 @@
 #include "kernel/rex/clock.h"
 #include "kernel/rex/run.h"
 #include "kernel/rex/task.h"
-#include "kernel/ssr/groups.h"
+#include "kernel/ssr/ssr.h"
 
 enum status channel_open(struct run *run, struct channel *channel, uint64_t *number)
 {
@@ -129,12 +129,8 @@ static enum status ssr_wait(struct call *call)
     return OK;
 }
 
-void channel_calls_attach(void)
-{
-    static const struct ssr_handler handlers[] = {
-        {SSR_read, ssr_read},   {SSR_write, ssr_write}, {SSR_close, ssr_close},
-        {SSR_clear, ssr_clear}, {SSR_wait, ssr_wait},
-    };
-
-    ssr_attach(handlers, COUNT_OF(handlers));
-}
+SSR_HANDLER(read);
+SSR_HANDLER(write);
+SSR_HANDLER(close);
+SSR_HANDLER(clear);
+SSR_HANDLER(wait);

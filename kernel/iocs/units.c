@@ -13,9 +13,8 @@ static size_t drive_count;
 static struct slice system_partition;
 static struct lu *system_lu;
 
-void drive_add(struct disc *drive, size_t sector_size)
+void drive_add(struct disc *drive)
 {
-    (void)sector_size;
     if (drive_count < DRIVES_MAX)
         drives[drive_count++] = drive;
 }
@@ -53,4 +52,9 @@ enum status system_unit_mount(uint64_t unit_id)
 struct lu *system_unit(void)
 {
     return system_lu;
+}
+
+struct lu *unit_numbered(uint64_t number)
+{
+    return number == 0 ? system_lu : NULL;
 }

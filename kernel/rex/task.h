@@ -30,7 +30,7 @@ void task_sleep(uint64_t nanoseconds);
  *
  *     while (!condition)
  *         if (!event_wait(&event, deadline))
- *             return ERR_TIMEOUT;
+ *             return ERR_NO_ANSWER;
  *
  * The deadline is a clock_now() value, or FOREVER. */
 void event_raise(struct event *event);

@@ -6,7 +6,7 @@
 #include "kernel/rex/memory.h"
 #include "kernel/rex/run.h"
 #include "kernel/sir/sir.h"
-#include "kernel/ssr/groups.h"
+#include "kernel/ssr/ssr.h"
 #include "lib/ssr/system.h"
 #include "lib/text.h"
 
@@ -85,14 +85,7 @@ static enum status ssr_next_file(struct call *call)
     return user_result(call, block->area, block->length, &entry, sizeof entry);
 }
 
-void enquiry_calls_attach(void)
-{
-    static const struct ssr_handler handlers[] = {
-        {SSR_time, ssr_time},
-        {SSR_uptime, ssr_uptime},
-        {SSR_system_info, ssr_system_info},
-        {SSR_next_file, ssr_next_file},
-    };
-
-    ssr_attach(handlers, COUNT_OF(handlers));
-}
+SSR_HANDLER(time);
+SSR_HANDLER(uptime);
+SSR_HANDLER(system_info);
+SSR_HANDLER(next_file);

@@ -4,7 +4,7 @@
 #include "kernel/port/port.h"
 #include "kernel/rex/clock.h"
 #include "kernel/rex/run.h"
-#include "kernel/ssr/groups.h"
+#include "kernel/ssr/ssr.h"
 
 static enum status ssr_port_write(struct call *call)
 {
@@ -50,7 +50,7 @@ static enum status ssr_log_on(struct call *call)
     TRY(user_text(call, block->name, name, sizeof name));
     if (block->password)
         TRY(user_text(call, block->password, password, sizeof password));
-    TRY(account_log_on(name, block->password ? password : NULL, &port->account));
+    TRY(account_log_on(name, block->password ? password : NULL, AT_CONSOLE, &port->account));
     port->log_on_time = clock_now();
     return OK;
 }
@@ -61,14 +61,7 @@ static enum status ssr_log_off(struct call *call)
     return OK;
 }
 
-void port_calls_attach(void)
-{
-    static const struct ssr_handler handlers[] = {
-        {SSR_port_write, ssr_port_write},
-        {SSR_port_read, ssr_port_read},
-        {SSR_log_on, ssr_log_on},
-        {SSR_log_off, ssr_log_off},
-    };
-
-    ssr_attach(handlers, COUNT_OF(handlers));
-}
+SSR_HANDLER(port_write);
+SSR_HANDLER(port_read);
+SSR_HANDLER(log_on);
+SSR_HANDLER(log_off);

@@ -5,7 +5,7 @@
 #include "kernel/rex/memory.h"
 #include "kernel/rex/run.h"
 #include "kernel/rex/space.h"
-#include "kernel/ssr/groups.h"
+#include "kernel/ssr/ssr.h"
 
 #define WORD           sizeof(uint64_t)
 #define KEEP_CALLER    2
@@ -36,7 +36,7 @@ static enum status ssr_start_run(struct call *call)
     const struct ssr_start_run *block = &call->block.start_run;
     struct pcb *port = call->run->port;
     char name[LU_NAME_SIZE] = {0};
-    const void *info = NULL;
+    const void *info = "";
     struct run *child;
 
     if (block->k != KEEP_CALLER && block->k != REPLACE_CALLER)
@@ -122,7 +122,7 @@ static enum status ssr_free_pages(struct call *call)
 static enum status ssr_store_info(struct call *call)
 {
     const struct ssr_store_info *block = &call->block.store_info;
-    const void *info = NULL;
+    const void *info = "";
 
     TRY(check_info(call, block->area, &block->words, &info));
     if (call->run->port->has_info)
@@ -151,13 +151,9 @@ static enum status ssr_read_info(struct call *call)
     return OK;
 }
 
-void run_calls_attach(void)
-{
-    static const struct ssr_handler handlers[] = {
-        {SSR_start_run, ssr_start_run},   {SSR_fail_run, ssr_fail_run},
-        {SSR_take_pages, ssr_take_pages}, {SSR_free_pages, ssr_free_pages},
-        {SSR_store_info, ssr_store_info}, {SSR_read_info, ssr_read_info},
-    };
-
-    ssr_attach(handlers, COUNT_OF(handlers));
-}
+SSR_HANDLER(start_run);
+SSR_HANDLER(fail_run);
+SSR_HANDLER(take_pages);
+SSR_HANDLER(free_pages);
+SSR_HANDLER(store_info);
+SSR_HANDLER(read_info);

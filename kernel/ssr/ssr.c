@@ -8,7 +8,9 @@
 #include "kernel/port/port.h"
 #include "kernel/rex/run.h"
 #include "kernel/rex/space.h"
-#include "kernel/ssr/groups.h"
+#include "kernel/ssr/ssr.h"
+
+TABLE(ssr_handlers, struct ssr_handler);
 
 enum index {
 #define X(group, number, name, ...) INDEX_##name,
@@ -48,10 +50,7 @@ void ssr_attach(const struct ssr_handler *handlers, size_t count)
 
 void ssr_init(void)
 {
-    run_calls_attach();
-    port_calls_attach();
-    enquiry_calls_attach();
-    channel_calls_attach();
+    ssr_attach(TABLE_FIRST(ssr_handlers), TABLE_END(ssr_handlers) - TABLE_FIRST(ssr_handlers));
 }
 
 enum status user_readable(struct call *call, uint64_t area, uint64_t length, const void **data)
@@ -111,6 +110,8 @@ static enum status handle(const struct entry *entry, struct call *call)
     if (frame_ssr_block(&call->run->frame) % sizeof(uint64_t))
         return ERR_BLOCK_ALIGN;
     if (entry->access == SSR_SYSTEM && caller_privilege(call) < PRIVILEGE_SYSTEM)
+        return ERR_PRIVILEGE;
+    if (entry->access == SSR_MANAGER && caller_privilege(call) < PRIVILEGE_MANAGER)
         return ERR_PRIVILEGE;
     return entry->handle ? entry->handle(call) : ERR_UNSUPPORTED;
 }

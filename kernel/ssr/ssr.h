@@ -4,6 +4,7 @@
  * the functions here has checked it. */
 #pragma once
 
+#include "kernel/rex/table.h"
 #include "lib/ssr/calls.h"
 
 struct run;
@@ -28,7 +29,11 @@ struct ssr_handler {
     enum status (*handle)(struct call *call);
 };
 
-/* Until a call has a handler, it gives ERR_UNSUPPORTED. */
+/* Makes the function ssr_NAME the handler of one of the kernel's own calls. */
+#define SSR_HANDLER(name)                                                                          \
+    TABLE_ENTRY(ssr_handlers, struct ssr_handler, handler_of_##name) = {SSR_##name, ssr_##name}
+
+/* For subsystems. Until a call has a handler, it gives ERR_UNSUPPORTED. */
 void ssr_attach(const struct ssr_handler *handlers, size_t count);
 
 /* The caller's area as a pointer that holds until the call returns, or ERR_AREA. */
@@ -41,6 +46,9 @@ enum status user_text(struct call *call, uint64_t address, char *text, size_t si
 /* Copies out as much of a result as the caller's area holds. */
 enum status user_result(struct call *call, uint64_t area, uint64_t length, const void *result,
                         size_t size);
+
+/* ERR_PARAMETER, with the field's address in the caller's block as RQ. */
+enum status bad_field(struct call *call, const uint64_t *field);
 
 /* The caller's account. Resident programs run on the system's. */
 const char *caller_account(const struct call *call);

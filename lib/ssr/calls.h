@@ -11,55 +11,66 @@
 enum ssr_access {
     SSR_ANY,
     SSR_BACKGROUND, /* barred to resident programs; the manual's dagger */
+    SSR_MANAGER,    /* needs privilege 2 */
     SSR_SYSTEM,     /* needs privilege 3 */
 };
 
+// clang-format off
 /* X(group, number, name, access, the block's fields after FA) */
-#define SSR_CALLS(X)                                                                               \
-    /* RGVW*SOL. `on` holds a name of up to 8 bytes; if it is 0, `name` gives a longer one. */     \
-    X(50, 0, start_run, SSR_BACKGROUND, k, on, s, area, words, name)                               \
-    X(50, 1, end_run, SSR_ANY, zero)                  /* RGVW*EOL, which reads no block */         \
-    X(50, 2, fail_run, SSR_BACKGROUND, f)             /* RGVW*EOLF */                              \
-    X(51, 0, take_pages, SSR_ANY, first, count)       /* KSPW*BEAN */                              \
-    X(51, 1, free_pages, SSR_ANY, first, count)       /* KSPW*ABML */                              \
-    X(55, 0, store_info, SSR_BACKGROUND, area, words) /* STEW*EINT */                              \
-    X(55, 1, read_info, SSR_ANY, area, words)         /* STEW*LIES. RA = words */                  \
-    X(56, 1, time, SSR_ANY, t)                        /* ANFW*ZEIT */                              \
-                                                                                                   \
-    /* The port. A resident program's text goes to the console's log. */                           \
-    X(58, 0, port_write, SSR_ANY, area, length)                                                    \
-    X(58, 1, port_read, SSR_BACKGROUND, area, length, hidden) /* one line; RA = its length */      \
-    X(58, 2, log_on, SSR_BACKGROUND, name, password)          /* password 0 = none given */        \
-    X(58, 3, log_off, SSR_BACKGROUND, zero)                                                        \
-    X(58, 4, system_info, SSR_ANY, area, length) /* struct system_info */                          \
-                                                                                                   \
-    /* Channels. Sockets and spools answer ERR_WOULD_WAIT instead of waiting. */                   \
-    X(59, 0, read, SSR_ANY, channel, area, length)  /* RA = bytes, 0 at the end */                 \
-    X(59, 1, write, SSR_ANY, channel, area, length) /* RA = bytes taken */                         \
+#define SSR_CALLS(X) \
+    /* RGVW*SOL. `on` holds a name of up to 8 bytes; if it is 0, `name` gives a longer one. */ \
+    X(50, 0, start_run, SSR_BACKGROUND, k, on, s, area, words, name) \
+    X(50, 1, end_run, SSR_ANY, zero) /* RGVW*EOL, which reads no block */ \
+    X(50, 2, fail_run, SSR_BACKGROUND, f) /* RGVW*EOLF */ \
+    X(51, 0, take_pages, SSR_ANY, first, count) /* KSPW*BEAN */ \
+    X(51, 1, free_pages, SSR_ANY, first, count) /* KSPW*ABML */ \
+    X(55, 0, store_info, SSR_BACKGROUND, area, words) /* STEW*EINT */ \
+    X(55, 1, read_info, SSR_ANY, area, words) /* STEW*LIES. RA = words */ \
+    X(56, 1, time, SSR_ANY, t) /* ANFW*ZEIT */ \
+    \
+    /* The port. A resident program's text goes to the console's log. */ \
+    X(58, 0, port_write, SSR_ANY, area, length) \
+    X(58, 1, port_read, SSR_BACKGROUND, area, length, hidden) /* one line; RA = its length */ \
+    X(58, 2, log_on, SSR_BACKGROUND, name, password) /* password 0 = none given */ \
+    X(58, 3, log_off, SSR_BACKGROUND, zero) \
+    X(58, 4, system_info, SSR_ANY, area, length) /* struct system_info */ \
+    \
+    /* Channels. Sockets and spools answer ERR_WOULD_WAIT instead of waiting. */ \
+    X(59, 0, read, SSR_ANY, channel, area, length) /* RA = bytes, 0 at the end */ \
+    X(59, 1, write, SSR_ANY, channel, area, length) /* RA = bytes taken */ \
     /* Commits. After ERR_WOULD_WAIT, await READY_CLOSE and close again; else the channel ends. */ \
-    X(59, 2, close, SSR_ANY, channel)                                                              \
-    X(59, 3, clear, SSR_ANY, channel) /* discards; resets a connection */                          \
-    /* Waits on struct channel_wait[count]; RA = how many are ready, 0 after the time. */          \
-    X(59, 4, wait, SSR_ANY, area, count, milliseconds)                                             \
-    X(59, 5, next_file, SSR_ANY, name, area, length) /* struct file_entry of the next file */      \
-    X(59, 6, uptime, SSR_ANY, zero)                  /* RA = nanoseconds */                        \
-                                                                                                   \
-    /* Spools. A job is written to a channel, and is safe once the channel has closed. */          \
-    X(60, 0, spool_create, SSR_ANY, queue)                           /* RA = channel, RQ = job */  \
-    X(60, 1, spool_describe, SSR_ANY, channel, title, owner, origin) /* three names */             \
-    X(60, 2, spool_end_file, SSR_ANY, channel) /* RA = the ended file's number, from 0 */          \
-    /* One byte for each file to print, in order. Without this call, each prints once. */          \
-    X(60, 3, spool_order, SSR_ANY, channel, area, length)                                          \
-    /* struct spool_info of the next job after this one; 0 starts. ERR_END after the last. */      \
-    X(60, 4, next_spool, SSR_ANY, job, area, length)                                               \
-    X(60, 5, queue_info, SSR_ANY, index, area, length) /* struct queue_info, or ERR_END */         \
-    X(60, 6, spool_totals, SSR_ANY, area, length)      /* struct spool_totals */                   \
-    X(60, 7, spool_kill, SSR_SYSTEM, job)                                                          \
-    X(60, 8, spool_continue, SSR_SYSTEM, job) /* releases a STOPPED spool */                       \
-                                                                                                   \
-    /* TCP */                                                                                      \
-    X(61, 0, listen, SSR_SYSTEM, port)                  /* RA = channel */                         \
-    X(61, 1, accept, SSR_SYSTEM, channel, area, length) /* RA = channel; peer's address as text */
+    X(59, 2, close, SSR_ANY, channel) \
+    X(59, 3, clear, SSR_ANY, channel) /* discards; resets a connection */ \
+    /* Waits on struct channel_wait[count]; RA = how many are ready, 0 after the time. */ \
+    X(59, 4, wait, SSR_ANY, area, count, milliseconds) \
+    X(59, 5, next_file, SSR_ANY, name, area, length) /* struct file_entry of the next file */ \
+    X(59, 6, uptime, SSR_ANY, zero) /* RA = nanoseconds */ \
+    \
+    /* Spools. A job is written to a channel, and is safe once the channel has closed. */ \
+    X(60, 0, spool_create, SSR_ANY, queue) /* RA = channel, RQ = job */ \
+    X(60, 1, spool_describe, SSR_ANY, channel, title, owner, origin) /* three names */ \
+    X(60, 2, spool_end_file, SSR_ANY, channel) /* RA = the ended file's number, from 0 */ \
+    /* One byte for each file to print, in order. Without this call, each prints once. */ \
+    X(60, 3, spool_order, SSR_ANY, channel, area, length) \
+    /* struct spool_info of the next job after this one; 0 starts. ERR_END after the last. */ \
+    X(60, 4, next_spool, SSR_ANY, job, area, length) \
+    X(60, 5, queue_info, SSR_ANY, index, area, length) /* struct queue_info, or ERR_END */ \
+    X(60, 6, spool_totals, SSR_ANY, area, length) /* struct spool_totals */ \
+    X(60, 7, spool_kill, SSR_SYSTEM, job) \
+    X(60, 8, spool_continue, SSR_SYSTEM, job) /* releases a STOPPED spool */ \
+    \
+    /* TCP */ \
+    X(61, 0, listen, SSR_SYSTEM, port) /* RA = channel */ \
+    X(61, 1, accept, SSR_SYSTEM, channel, area, length) /* RA = channel; the peer as text */ \
+    \
+    /* 62: files */ \
+    \
+    /* 63: logical units */ \
+    \
+    /* 64: DSP and SYSMOD */ \
+    \
+    /* 65: accounts and DISCSUBs */
+// clang-format on
 
 enum ssr_code {
 #define X(group, number, name, access, ...) SSR_##name = (group)*256 + (number),

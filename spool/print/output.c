@@ -182,7 +182,7 @@ static void conclude(struct store *store, struct spool *spool, enum status statu
         spool_delete(store, spool);
     } else if (status == ERR_DAMAGED) {
         spool_stop(store, spool, STOP_DAMAGED);
-    } else if (status == ERR_IO || status == ERR_TIMEOUT) {
+    } else if (status == ERR_IO || status == ERR_NO_ANSWER) {
         spool_stop(store, spool, STOP_UNREADABLE);
     } else {
         spool->entry.state = SPOOL_READY;

@@ -29,7 +29,7 @@ def second_card(image):
 @pytest.mark.parametrize("variant", range(4))
 def test_the_image_boots_and_prints(rig, variant):
     guest = rig.boot(**MACHINES[rig.arch][variant])
-    assert "\nINIT\n" in guest.console.text
+    assert "INIT" in guest.console.text.split()
     send_lpd(guest, b"hello")
     assert guest.printer.take(5) == b"hello"
 

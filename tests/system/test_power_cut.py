@@ -5,10 +5,12 @@ import struct
 import pytest
 
 from tools.guest import copy_image, logged_drive
+from tools.qemu import built_image
 from tools.senders import ask_lpd, send_lpd, send_raw
 
 SECTOR = 512
 LOG_FLUSH = 1
+BOOT_PARTITION_END = 36 << 20
 
 
 def logged_requests(log):
@@ -98,26 +100,15 @@ def test_a_damaged_job_is_reported_and_the_next_prints(rig):
     assert "STOPPED" in ask_lpd(guest, b"\3lp")
 
 
-def test_starting_asking_and_resting_write_nothing(rig):
-    first = rig.boot()
-    first.pull_plug()
+def test_starting_and_asking_write_nothing_and_the_boot_partition_is_left_alone(rig):
+    rig.boot().pull_plug()
     rig.boot().pull_plug()  # finishes what the cut interrupted
     guest = rig.log_on()
     guest.console.command("LIBR")
     guest.console.command("SPOOL LIST")
     assert "no entries" in ask_lpd(guest, b"\3lp")
     assert guest.card_statistics()["wr_operations"] == 0
-
-
-def test_the_boot_partition_is_never_written(rig):
-    def boot_partition():
-        with rig.image.open("rb") as card:
-            return card.read(36 << 20)
-
-    rig.boot().pull_plug()  # OVMF, with no flash, keeps its own variables there
-    before = boot_partition()
-    guest = rig.boot()
     send_lpd(guest, b"job")
-    guest.printer.take(3)
-    guest.pull_plug()
-    assert boot_partition() == before
+    assert guest.card_statistics()["wr_operations"] > 0
+    with rig.image.open("rb") as card, built_image(rig.arch).open("rb") as built:
+        assert card.read(BOOT_PARTITION_END) == built.read(BOOT_PARTITION_END)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tools.qemu import LPD_PORT, RAW_PORT
+from tools.qemu import LPD_PORT, RAW_PORT, SMALL_FIRMWARE
 from tools.senders import Lpd, Refused, ask_lpd, read_to_end, send_lpd, send_raw
 
 LICENCE = Path("/usr/share/common-licenses/GPL-3")
@@ -177,9 +177,10 @@ def test_a_full_card_refuses_and_keeps_earlier_jobs(rig):
 
 def test_a_32_mib_job_is_accepted_with_64_mib_of_memory(rig):
     job = random.Random(2).randbytes(32 << 20)
-    guest = rig.boot(memory=64, printer=False)
+    small = {"memory": 64, "firmware": SMALL_FIRMWARE[rig.arch]}
+    guest = rig.boot(printer=False, **small)
     send_lpd(guest, job)
     guest.pull_plug()
-    guest = rig.boot(memory=64)
+    guest = rig.boot(**small)
     assert f"{len(job)} bytes" in ask_lpd(guest, b"\3lp")
     assert guest.printer.take(50_000) == job[:50_000]

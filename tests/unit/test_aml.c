@@ -389,12 +389,12 @@ TEST(runaway_code_meets_a_bound)
                   "14 { HUGE 00 a4 11 { ff } } 14 { HOG_ 00 a2 { 01 11 { 0b 00 10 } } }"
                   "14 { DOZE 00 a2 { 01 5b 22 0a 0a } } 14 { LEAK 00 a4 71 60 }"
                   "14 { FINE 00 a4 'still here' }"));
-    CHECK_EQUAL(run("LOOP"), ERR_TIMEOUT);
+    CHECK_EQUAL(run("LOOP"), ERR_NO_ANSWER);
     CHECK_EQUAL(run("DEEP"), ERR_NO_MEMORY);
     CHECK_EQUAL(run("SELF"), ERR_NO_MEMORY);
     CHECK_EQUAL(run("HUGE"), ERR_NO_MEMORY);
     CHECK_EQUAL(run("HOG"), ERR_NO_MEMORY);
-    CHECK_EQUAL(run("DOZE"), ERR_TIMEOUT);
+    CHECK_EQUAL(run("DOZE"), ERR_NO_ANSWER);
     CHECK(waited > 0 && waited < 1000000);
     CHECK_EQUAL(run("LEAK"), ERR_UNSUPPORTED);
     CHECK_TEXT(text("FINE"), "still here");

@@ -170,7 +170,7 @@ static enum status desk_write(struct printer *printer, const uint8_t *bytes, siz
         if (!desk->stalled)
             desk->paper[strlen(desk->paper)] = (char)bytes[(*taken)++];
     }
-    return *taken == length ? OK : ERR_TIMEOUT;
+    return *taken == length ? OK : ERR_NO_ANSWER;
 }
 
 static enum status desk_drain(struct printer *printer, uint64_t deadline)

@@ -137,7 +137,7 @@ static uint64_t print_in_parallel(bool has_interrupt)
     CHECK_EQUAL(printed, 0);
 
     struct printer *printer = printer_find("");
-    CHECK_EQUAL(printer->ops->write(printer, job, JOB_SIZE, 10 * SECOND, &taken), ERR_TIMEOUT);
+    CHECK_EQUAL(printer->ops->write(printer, job, JOB_SIZE, 10 * SECOND, &taken), ERR_NO_ANSWER);
     CHECK_EQUAL(taken, 1234);
     CHECK_EQUAL(printer->ops->state(printer), PRINTER_NO_PAPER);
 
@@ -199,14 +199,14 @@ TEST(a_serial_printer_obeys_xoff)
     struct printer *printer = printer_find("serial:1");
     CHECK_EQUAL(printer->ops->open(printer, &(struct queue_config){.baud = 7}), ERR_UNSUPPORTED);
     CHECK_OK(printer->ops->open(printer, &(struct queue_config){0}));
-    CHECK_EQUAL(printer->ops->write(printer, job, JOB_SIZE, 2 * SECOND, &taken), ERR_TIMEOUT);
+    CHECK_EQUAL(printer->ops->write(printer, job, JOB_SIZE, 2 * SECOND, &taken), ERR_NO_ANSWER);
 
     empty_fifo(&line, 10);
     line.on_byte(line.user, XOFF);
     empty_fifo(&line, 10);
     CHECK_EQUAL(printed, 160);
     CHECK_EQUAL(printer->ops->state(printer), PRINTER_OFF_LINE);
-    CHECK_EQUAL(printer->ops->drain(printer, 3 * SECOND), ERR_TIMEOUT);
+    CHECK_EQUAL(printer->ops->drain(printer, 3 * SECOND), ERR_NO_ANSWER);
 
     line.on_byte(line.user, XON);
     empty_fifo(&line, 100);

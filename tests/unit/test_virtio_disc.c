@@ -120,9 +120,8 @@ enum status virtio_open(struct virtio *virtio, struct pci_device *pci)
     return OK;
 }
 
-void drive_add(struct disc *drive, size_t sector_size)
+void drive_add(struct disc *drive)
 {
-    CHECK_EQUAL(sector_size, SECTOR);
     offered = drive;
 }
 
@@ -229,7 +228,7 @@ TEST(a_device_that_hangs_or_lies_is_reset)
     CHECK_EQUAL(device.resets, 1);
 
     device.mood = HANGS;
-    CHECK_EQUAL(disc_read(offered, 0, 1, scattered), ERR_TIMEOUT);
+    CHECK_EQUAL(disc_read(offered, 0, 1, scattered), ERR_NO_ANSWER);
     CHECK_EQUAL(device.resets, 2);
     CHECK(was_reported("was reset"));
     CHECK_EQUAL(round_trip(scattered), 1);

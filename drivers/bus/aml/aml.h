@@ -2,7 +2,7 @@
  *
  * Tables are not trusted. Each call is bounded in depth, steps and memory, and fails by itself:
  * with ERR_DAMAGED for malformed code, ERR_UNSUPPORTED, ERR_NO_DEVICE for an unknown name, or
- * ERR_TIMEOUT or ERR_NO_MEMORY at a bound. Memory is released only by aml_destroy(), so nodes and
+ * ERR_NO_ANSWER or ERR_NO_MEMORY at a bound. Memory is released only by aml_destroy(), so nodes and
  * values stay valid until then. One task at a time may use an interpreter. */
 #pragma once
 

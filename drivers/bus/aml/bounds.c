@@ -53,7 +53,7 @@ void aml_destroy(struct aml *aml)
 enum status aml_spend(struct aml *aml, uint64_t steps)
 {
     aml->steps_left -= MIN(steps, UINT32_MAX);
-    return aml->steps_left < 0 ? ERR_TIMEOUT : OK;
+    return aml->steps_left < 0 ? ERR_NO_ANSWER : OK;
 }
 
 enum status aml_descend(struct aml *aml)

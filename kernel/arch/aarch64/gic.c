@@ -58,7 +58,7 @@ static enum status await_clear(volatile uint32_t *status, uint32_t bit)
         if (!(*status & bit))
             return OK;
     }
-    return ERR_TIMEOUT;
+    return ERR_NO_ANSWER;
 }
 
 static volatile uint8_t *home_of(uint32_t number)

@@ -15,4 +15,3 @@
 #define lwip_htonl(value) __builtin_bswap32(value)
 
 uint16_t net_checksum(const void *data, int length);
-#define ERR_TIMEOUT LWIP_ERR_TIMEOUT

@@ -19,14 +19,15 @@ static bool enters_fa(struct ssr_time *block, uint64_t *ra, uint64_t *rq, uint64
     uint64_t entered;
 
 #ifdef __aarch64__
-    __asm__ volatile("adr x9, 2f; str x9, [%[block]]; mov x0, %[block]; mov x8, %[code]; svc #0\n"
-                     "1: mov %[entered], #0; b 3f\n"
-                     "2: mov %[entered], #1\n"
-                     "3: mov %[ra], x0; mov %[rq], x1; adr %[behind], 1b"
-                     : [entered] "=&r"(entered), [ra] "=&r"(*ra), [rq] "=&r"(*rq),
-                       [behind] "=&r"(*behind), "+r"(kept)
-                     : [block] "r"(block), [code] "i"(SSR_time)
-                     : "x0", "x1", "x2", "x3", "x8", "x9", "memory");
+    __asm__ volatile(
+        "adr x9, 2f; str x9, [%[block]]; mov x0, %[block]; mov x8, %[code]; svc #0\n"
+        "1: mov %[entered], #0; b 3f\n"
+        "2: mov %[entered], #1\n"
+        "3: mov %[ra], x0; mov %[rq], x1; adr %[behind], 1b"
+        : [entered] "=&r"(entered), [ra] "=&r"(*ra), [rq] "=&r"(*rq), [behind] "=&r"(*behind),
+          "+r"(kept)
+        : [block] "r"(block), [code] "i"(SSR_time)
+        : "x0", "x1", "x2", "x3", "x8", "x9", "memory");
 #else
     __asm__ volatile("movq $2f, (%%rdi); mov %[code], %%eax; syscall\n"
                      "1: mov $0, %[entered]; jmp 3f\n"
@@ -164,9 +165,14 @@ int main(int argc, char **argv)
         const char *name;
         void (*run)(void);
     } checks[] = {
-        {"convention", check_convention}, {"areas", check_areas}, {"pages", check_pages},
-        {"info", check_info},             {"runs", check_runs},   {"library", check_library},
-        {"untidy", be_untidy},            {"replaced", be_replaced},
+        {"convention", check_convention},
+        {"areas", check_areas},
+        {"pages", check_pages},
+        {"info", check_info},
+        {"runs", check_runs},
+        {"library", check_library},
+        {"untidy", be_untidy},
+        {"replaced", be_replaced},
     };
 
     for (size_t i = 0; argc > 1 && i < COUNT_OF(checks); i++) {

@@ -94,10 +94,16 @@ int main(int argc, char **argv)
         const char *name;
         void (*carry_out)(void);
     } deeds[] = {
-        {"null", write_null},       {"kernel", read_kernel}, {"ram", read_ram},
-        {"code", write_code},       {"data", run_data},      {"stack", run_stack},
-        {"overflow", overflow_stack}, {"privileged", stop_interrupts},
-        {"ssr", call_nothing},      {"spin", spin},
+        {"null", write_null},
+        {"kernel", read_kernel},
+        {"ram", read_ram},
+        {"code", write_code},
+        {"data", run_data},
+        {"stack", run_stack},
+        {"overflow", overflow_stack},
+        {"privileged", stop_interrupts},
+        {"ssr", call_nothing},
+        {"spin", spin},
     };
 
     if (argc < 2)

@@ -130,7 +130,7 @@ static void begin_receiving(struct session *session, const char *name)
 
 static void take_command(struct session *session)
 {
-    enum command command = session->line[0];
+    enum command command = (uint8_t)session->line[0];
     char *operands = session->line + 1;
     const char *queue = next_word(&operands);
 
