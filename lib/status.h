@@ -60,7 +60,20 @@
     \
     /* DSP and SYSMOD: 216 to 223 */ \
     \
-    /* Accounts, the linker and DISCSUBs: 224 to 239 */
+    /* Accounts, the linker and DISCSUBs: 224 to 239 */ \
+    X(ERR_TIME_USED_UP, 224, "the account's time is used up") \
+    X(ERR_NO_ACCOUNT, 225, "no such account") \
+    X(ERR_ACCOUNT_EXISTS, 226, "account already exists") \
+    X(ERR_ACCOUNT_NAME, 227, "illegal account ID") \
+    X(ERR_ACCOUNT_STAYS, 228, "the account SYSTEM cannot be deleted") \
+    X(ERR_SYSTEM_LIMIT, 229, "a system account cannot have a time limit") \
+    X(ERR_OWNS_FILES, 230, "an account that owns files keeps its privilege and group") \
+    X(ERR_PASSWORD, 231, "wrong password") \
+    X(ERR_BAD_MODULE, 232, "module cannot be linked") \
+    X(ERR_NO_DISCSUB, 233, "no such DISCSUB") \
+    X(ERR_NESTING, 234, "DISCSUBs nested too deep") \
+    X(ERR_NO_MESSAGE, 235, "no such message") \
+    X(ERR_DATE, 236, "no such date or time")
 // clang-format on
 
 enum status {

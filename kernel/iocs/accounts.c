@@ -1,150 +1,138 @@
-/* ACCOUNTS: a head and then the records. An empty file, as on a new unit, stands for the two
- * accounts SYSTEM and MANAGER with no password. The file is only ever replaced as a whole. */
-#include "kernel/iocs/accounts.h"
-
-#include <stdlib.h>
+/* Logging on and off: see accounts.h.
+ *
+ * All ports of one place pass one gate to have a password checked, and a wrong password keeps the
+ * gate shut for a pause that doubles. So guessing in parallel gains nothing, at most one hash for
+ * each place takes CPU time, and guesses from the network delay neither console nor terminals. */
 #include <string.h>
 
-#include "kernel/iocs/lu/lu.h"
+#include "kernel/iocs/accounts_file.h"
+#include "kernel/iocs/lu/format.h"
 #include "kernel/iocs/pbkdf2.h"
-#include "kernel/iocs/units.h"
 #include "kernel/rex/clock.h"
 #include "kernel/rex/task.h"
 #include "lib/text.h"
 
-#define ACCOUNTS_VERSION     1
-#define ACCOUNTS_MAX         (4 * MIB)
-#define MANAGER_ACCOUNT      ACCOUNT(2, 0, 2)
-#define WRONG_PASSWORD_PAUSE SECOND
+#define FIRST_PAUSE    (500 * MILLISECOND)
+#define FORGIVING_TIME (60 * SECOND)
 
-struct accounts {
-    uint32_t version;
-    uint32_t count;
-    uint8_t reserved[248];
-    struct account records[];
+static struct gate {
+    struct lock lock;
+    uint64_t failures;
+    uint64_t last_failure;
+    uint64_t most_doublings;
+} gates[] = {
+    [AT_CONSOLE] = {.most_doublings = 3},
+    [AT_TERMINAL] = {.most_doublings = 5},
+    [AT_NETWORK] = {.most_doublings = 5},
 };
 
-_Static_assert(sizeof(struct account) == 256 && sizeof(struct accounts) == 256, "ACCOUNTS");
-
-const struct account system_account = {
-    .name = "SYSTEM",
-    .number = SYSTEM_ACCOUNT,
-    .priority = 1,
-    .connect_left = UNLIMITED,
-    .cpu_left = UNLIMITED,
-    .quota = UNLIMITED,
-};
-
-static size_t size_for(size_t count)
+/* Only time forgives. If a right password did, anyone with an account could guess at full speed. */
+static uint64_t pause_after_failure(struct gate *gate)
 {
-    return sizeof(struct accounts) + count * sizeof(struct account);
+    uint64_t now = clock_now();
+    uint64_t forgiven = (now - gate->last_failure) / FORGIVING_TIME;
+    uint64_t doublings = MIN(gate->failures - MIN(forgiven, gate->failures), gate->most_doublings);
+
+    gate->failures = doublings + 1;
+    gate->last_failure = now;
+    return FIRST_PAUSE << doublings;
 }
 
-static enum status first_accounts(struct accounts **accounts)
-{
-    *accounts = calloc(1, size_for(2));
-    if (!*accounts)
-        return ERR_NO_MEMORY;
-    (*accounts)->version = ACCOUNTS_VERSION;
-    (*accounts)->count = 2;
-    (*accounts)->records[0] = system_account;
-    (*accounts)->records[1] = system_account;
-    text_copy((*accounts)->records[1].name, ACCOUNT_NAME_SIZE, "MANAGER");
-    (*accounts)->records[1].number = MANAGER_ACCOUNT;
-    return OK;
-}
-
-static enum status check_accounts(const struct accounts *accounts, size_t size)
-{
-    if (size < sizeof *accounts)
-        return ERR_DAMAGED;
-    if (accounts->version > ACCOUNTS_VERSION)
-        return ERR_VERSION;
-    if (size != size_for(accounts->count))
-        return ERR_DAMAGED;
-    for (size_t i = 0; i < accounts->count; i++) {
-        const struct account *account = &accounts->records[i];
-
-        if (!account->name[0] || account->name[ACCOUNT_NAME_SIZE - 1] ||
-            account->password_hash[PASSWORD_HASH_SIZE - 1])
-            return ERR_DAMAGED;
-    }
-    return OK;
-}
-
-static enum status load_accounts(struct accounts **accounts)
-{
-    void *file;
-    size_t size;
-
-    TRY(lu_load(system_unit(), "ACCOUNTS", ACCOUNTS_MAX, &file, &size));
-
-    enum status status = check_accounts(file, size);
-
-    if (status == OK) {
-        *accounts = file;
-        return OK;
-    }
-    free(file);
-    return size == 0 ? first_accounts(accounts) : status;
-}
-
-/* An unknown account costs the same time as a known one, so that guessing finds no names. */
-static enum status check_password(const struct account *account, const char *password)
+/* A missing hash costs the same time as a real one, so that guessing finds no names. */
+static enum status compare_password(const struct account *account, const char *password)
 {
     struct password_hash hash = {.rounds = PASSWORD_ROUNDS};
-
-    if (account->name[0] && !account->password_hash[0])
-        return OK;
-    if (!password)
-        return ERR_LOG_ON;
-
     bool has_hash = password_hash_parse(account->password_hash, &hash);
 
-    if (pbkdf2_check(password, &hash) == OK && has_hash)
-        return OK;
-    task_sleep(WRONG_PASSWORD_PAUSE);
-    return ERR_LOG_ON;
+    TRY(pbkdf2_check(password, &hash));
+    return has_hash ? OK : ERR_LOG_ON;
+}
+
+enum status account_check_password(const struct account *account, const char *password,
+                                   enum place place)
+{
+    struct gate *gate = &gates[place];
+
+    lock_take(&gate->lock);
+
+    enum status status = compare_password(account, password);
+
+    if (status == ERR_LOG_ON)
+        task_sleep(pause_after_failure(gate));
+    lock_give(&gate->lock);
+    return status;
+}
+
+static bool needs_password(const struct account *account, enum place place)
+{
+    if (!account->name[0] || account->password_hash[0] || place == AT_NETWORK)
+        return true;
+    return place == AT_TERMINAL && ACCOUNT_PRIVILEGE(account->number) >= PRIVILEGE_MANAGER;
 }
 
 enum status account_log_on(const char *name, const char *password, enum place place,
                            struct account *account)
 {
-    (void)place;
     struct account found = {0};
-    struct accounts *accounts;
+    enum status status = account_read(name, &found);
 
-    TRY(load_accounts(&accounts));
-    for (size_t i = 0; i < accounts->count; i++) {
-        if (text_equal_blind(accounts->records[i].name, name))
-            found = accounts->records[i];
-    }
-    free(accounts);
-    TRY(check_password(&found, password));
+    if (status != OK && status != ERR_NO_ACCOUNT)
+        return status;
+    if (needs_password(&found, place))
+        TRY(password ? account_check_password(&found, password, place) : ERR_LOG_ON);
+    if (found.connect_left == 0 || found.cpu_left == 0)
+        return ERR_TIME_USED_UP;
+    memset(found.password_hash, 0, sizeof found.password_hash);
     *account = found;
     return OK;
 }
 
-enum status accounts_set_master_password(const char *hash)
-{
-    const struct lu_build build = {SYSTEM_ACCOUNT, TYPE_PERMANENT | TYPE_PROTECT(071), true};
-    struct accounts *accounts;
-    enum status status = load_accounts(&accounts);
+struct session {
+    uint32_t number;
+    uint64_t connect_time;
+    uint64_t cpu_time;
+};
 
-    /* A new password in REXOS.CFG is the way back in, so it must work on a damaged file too. */
-    if (status == ERR_DAMAGED) {
-        report("ACCOUNTS is damaged and is made anew");
-        status = first_accounts(&accounts);
+static void take_time(uint64_t *left, uint64_t used)
+{
+    if (*left != UNLIMITED)
+        *left -= MIN(used, *left);
+}
+
+/* Goes by the user number, which stays the same if privilege or group have changed meanwhile. */
+static enum status charge_session(struct accounts *accounts, void *argument)
+{
+    const struct session *session = argument;
+
+    for (size_t i = 0; i < accounts->count; i++) {
+        struct account *account = &accounts->records[i];
+
+        if (ACCOUNT_USER(account->number) == ACCOUNT_USER(session->number)) {
+            take_time(&account->connect_left, session->connect_time);
+            take_time(&account->cpu_left, session->cpu_time);
+        }
     }
-    if (status != OK)
-        return status;
+    return OK;
+}
+
+enum status account_log_off(const struct account *account, uint64_t connect_time, uint64_t cpu_time)
+{
+    return accounts_visit(charge_session,
+                          &(struct session){account->number, connect_time, cpu_time});
+}
+
+static enum status set_master_password(struct accounts *accounts, void *hash)
+{
     for (size_t i = 0; i < accounts->count; i++) {
         struct account *account = &accounts->records[i];
 
         if (account->number == SYSTEM_ACCOUNT || account->number == MANAGER_ACCOUNT)
             text_copy(account->password_hash, sizeof account->password_hash, hash);
     }
-    status = lu_store(system_unit(), "ACCOUNTS", &build, accounts, size_for(accounts->count));
-    free(accounts);
-    return status;
+    return OK;
+}
+
+enum status accounts_set_master_password(const char *hash)
+{
+    return accounts_visit(set_master_password, (void *)hash);
 }

@@ -1,4 +1,4 @@
-/* ACCOUNTS: who may log on. docs/logical-unit.md describes the file. */
+/* ACCOUNTS: who may log on. docs/accounts.md has the rules and the file's format. */
 #pragma once
 
 #include "lib/password.h"
@@ -19,7 +19,8 @@ struct account {
     uint64_t connect_left; /* milliseconds, or UNLIMITED */
     uint64_t cpu_left;
     uint64_t quota; /* blocks on each logical unit, or UNLIMITED */
-    uint8_t reserved[56];
+    uint8_t reserved[48];
+    uint64_t checksum; /* of all before it, so that a damaged file's sound records can be kept */
 };
 
 extern const struct account system_account;
@@ -31,7 +32,9 @@ enum place {
     AT_NETWORK,  /* every account does */
 };
 
-/* `password` is NULL if none was given. ERR_LOG_ON does not tell which of the two was wrong. */
+/* `password` is NULL if none was given. ERR_LOG_ON does not tell which of the two was wrong, and
+ * may take seconds. ERR_TIME_USED_UP is told only to who knows the password. The account comes
+ * without its hash. */
 enum status account_log_on(const char *name, const char *password, enum place place,
                            struct account *account);
 
