@@ -291,3 +291,8 @@ void lu_area_close(struct disc *disc)
     area_free(area_of(disc));
     lock_give(&lu->lock);
 }
+
+size_t lu_area_extents(struct disc *area)
+{
+    return area_of(area)->count;
+}

@@ -121,3 +121,6 @@ void lu_clear(struct lu_file *file);
  * file; ERR_BUSY if it is open as an area already. */
 enum status lu_area_open(struct lu *lu, const char *name, struct disc **opened);
 void lu_area_close(struct disc *disc);
+
+/* How many runs of consecutive blocks the area lies in. */
+size_t lu_area_extents(struct disc *area);
