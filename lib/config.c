@@ -257,22 +257,35 @@ static const struct key {
     {"printer", "baud", set_baud},
 };
 
+static const char *must_be(struct parser *parser, const char *key, const char *expected)
+{
+    if (!expected)
+        return NULL;
+    snprintf(parser->reason, sizeof parser->reason, "%s must be %s", key, expected);
+    return parser->reason;
+}
+
+static const char *take_rex_setting(struct parser *parser, const struct rex_key *key,
+                                    const char *value)
+{
+    char expected[80];
+
+    rex_key_describe(key, expected, sizeof expected);
+    return must_be(parser, key->name,
+                   rex_key_parse(key, value, &parser->config->rex) ? NULL : expected);
+}
+
 static const char *take_setting(struct parser *parser, const struct ini_line *line)
 {
     if (!parser->section)
         return "a setting needs a section, such as [system], above it";
     if (!*parser->section)
         return "its section was skipped";
+    if (strcmp(parser->section, "rex") == 0 && rex_key_named(line->key))
+        return take_rex_setting(parser, rex_key_named(line->key), line->value);
     for (const struct key *key = keys; key < keys + COUNT_OF(keys); key++) {
-        if (strcmp(key->section, parser->section) != 0 || strcmp(key->name, line->key) != 0)
-            continue;
-
-        const char *expected = key->set(parser, line->value);
-
-        if (!expected)
-            return NULL;
-        snprintf(parser->reason, sizeof parser->reason, "%s must be %s", key->name, expected);
-        return parser->reason;
+        if (strcmp(key->section, parser->section) == 0 && strcmp(key->name, line->key) == 0)
+            return must_be(parser, key->name, key->set(parser, line->value));
     }
     snprintf(parser->reason, sizeof parser->reason, "[%s] has no key \"%.40s\"", parser->section,
              line->key);
@@ -297,15 +310,19 @@ static const char *add_queue(struct parser *parser, const char *name)
     return NULL;
 }
 
+static bool is_plain_section(const char *name)
+{
+    return strcmp(name, "system") == 0 || strcmp(name, "network") == 0 || strcmp(name, "rex") == 0;
+}
+
 static const char *take_section(struct parser *parser, const struct ini_line *line)
 {
     const char *reason = NULL;
 
     if (strcmp(line->key, "printer") == 0)
         reason = add_queue(parser, line->value);
-    else if (*line->value ||
-             (strcmp(line->key, "system") != 0 && strcmp(line->key, "network") != 0))
-        reason = "the sections are [system], [network] and [printer NAME]";
+    else if (*line->value || !is_plain_section(line->key))
+        reason = "the sections are [system], [network], [rex] and [printer NAME]";
     parser->section = reason ? "" : line->key;
     return reason;
 }
@@ -345,6 +362,7 @@ bool config_parse(struct config *config, const void *text, size_t length,
 
     memset(config, 0, sizeof *config);
     text_copy(config->name, sizeof config->name, "rexos");
+    rex_config_init(&config->rex);
     while (is_read && ini_next(&ini, &line)) {
         const char *reason = take_line(&parser, &line);
 

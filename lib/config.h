@@ -1,6 +1,7 @@
 /* The system's settings, and their text form: REXOS.CFG and the file CONFIG. */
 #pragma once
 
+#include "lib/config_rex.h"
 #include "lib/password.h"
 
 #define QUEUE_NAME_SIZE  32
@@ -39,6 +40,7 @@ struct config {
     char password[PASSWORD_SIZE];
     char password_hash[PASSWORD_HASH_SIZE];
     struct network_config network;
+    struct rex_config rex;
     size_t queue_count; /* at least 1 */
     struct queue_config queues[QUEUES_MAX];
 };

@@ -57,7 +57,13 @@ size_t config_format(const struct config *config, char *text, size_t size)
     }
     put_address(&out, "gateway", network->gateway);
     put_address(&out, "dns", network->dns);
-    put(&out, "\n");
+    put(&out, "\n[rex]\n");
+    for (const struct rex_key *key = rex_keys; key->name; key++) {
+        char value[REX_VALUE_SIZE];
+
+        rex_key_format(key, &config->rex, value);
+        put(&out, "%s = %s\n", key->name, value);
+    }
     for (size_t i = 0; i < config->queue_count; i++)
         put_queue(&out, &config->queues[i]);
     return out.length;

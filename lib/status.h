@@ -36,6 +36,8 @@
     X(ERR_END, 70, "no more entries") \
     X(ERR_ESCAPE, 71, "stopped by ESC") \
     X(ERR_LOG_ON, 72, "wrong account ID or password") \
+    X(ERR_NO_USER, 73, "nobody is logged on at that port") \
+    X(ERR_NOT_CONSOLE, 74, "allowed at the console only") \
     /* Discs and files */ \
     X(ERR_IO, 96, "device error") \
     X(ERR_DAMAGED, 97, "damaged data") \

@@ -170,4 +170,4 @@ static enum status net_await_ready(void)
     return OK;
 }
 
-SUBSYSTEM(rank2_net) = {"NET", net_start, net_await_ready};
+SUBSYSTEM(rank2_net) = {.name = "NET", .start = net_start, .await_ready = net_await_ready};

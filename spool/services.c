@@ -22,4 +22,8 @@ static enum status services_await_ready(void)
     return any_serves ? OK : ERR_NO_PROGRAM;
 }
 
-SUBSYSTEM(rank3_services) = {"SERVICES", services_start, services_await_ready};
+SUBSYSTEM(rank3_services) = {
+    .name = "SERVICES",
+    .start = services_start,
+    .await_ready = services_await_ready,
+};

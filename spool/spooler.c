@@ -80,4 +80,11 @@ static enum status start(void)
     return OK;
 }
 
-SUBSYSTEM(rank1_spool) = {.name = "SPOOL", .start = start};
+/* So that a job that has just finished does not print again. */
+static void stop(void)
+{
+    if (spooler.queue_count > 0)
+        commit_now();
+}
+
+SUBSYSTEM(rank1_spool) = {.name = "SPOOL", .start = start, .stop = stop};

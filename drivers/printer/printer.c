@@ -18,11 +18,16 @@ void printer_add(struct printer *printer)
     *end = printer;
 }
 
+static bool is_present(struct printer *printer)
+{
+    return !printer->ops->is_present || printer->ops->is_present(printer);
+}
+
 static struct printer *first_matching(const char *name, size_t length)
 {
     struct printer *printer = printers;
 
-    while (printer && strncmp(printer->name, name, length) != 0)
+    while (printer && (strncmp(printer->name, name, length) != 0 || !is_present(printer)))
         printer = printer->next;
     return printer;
 }

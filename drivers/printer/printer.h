@@ -23,6 +23,8 @@ struct printer_ops {
     /* Waits until every byte taken has left this machine, or gives ERR_NO_ANSWER. */
     enum status (*drain)(struct printer *printer, uint64_t deadline);
     enum printer_state (*state)(struct printer *printer);
+    /* Optional. False while the port serves something else, such as a terminal. */
+    bool (*is_present)(struct printer *printer);
 };
 
 struct printer {

@@ -62,13 +62,20 @@ static void hear(void *user, uint8_t byte)
     }
 }
 
+static bool serial_is_present(struct printer *printer)
+{
+    struct serial_printer *port = serial_of(printer);
+
+    return !port->line->user || port->line->user == port;
+}
+
 static enum status serial_open(struct printer *printer, const struct queue_config *queue)
 {
     struct serial_printer *port = serial_of(printer);
     struct line *line = port->line;
     uint32_t baud = queue->baud ? queue->baud : DEFAULT_BAUD;
 
-    if (line->user && line->user != port)
+    if (!serial_is_present(printer))
         return ERR_BUSY;
     if (baud != port->baud)
         TRY(line->ops->set_baud(line, baud));
@@ -152,6 +159,7 @@ static const struct printer_ops serial_ops = {
     .write = serial_write,
     .drain = serial_drain,
     .state = serial_state,
+    .is_present = serial_is_present,
 };
 
 enum status serial_printer_add(struct line *line, const char *name)

@@ -4,6 +4,7 @@
 
 #include "kernel/arch/io.h"
 #include "kernel/handover.h"
+#include "kernel/rex/fault.h"
 
 /* What a mapping allows besides reading. */
 enum {
@@ -30,6 +31,9 @@ enum status arch_interrupts_init(const struct handover *handover, uint64_t *tick
 enum status arch_line_enable(struct interrupt_line line);
 void arch_line_disable(uint32_t number);
 
+/* Within a device's interrupt: lets the clock's in, and no other; or shuts it out again. */
+void arch_admit_clock(bool admit);
+
 /* Asks for one clock_interrupt() after this time, in place of any asked for before. It may come
  * early if the time is long. */
 void arch_timer_set(uint64_t nanoseconds);
@@ -37,6 +41,9 @@ void arch_timer_set(uint64_t nanoseconds);
 /* Called with interrupts off: halts until one comes, and lets it in. */
 void arch_idle(void);
 _Noreturn void arch_halt(void);
+
+/* Asks the firmware, where a CPU has a standard way to. Returns if that does nothing. */
+void arch_power_off(bool restart);
 
 /* Prepares a stack so that switching to it calls `start`, and gives its stack pointer. */
 void *arch_stack_init(void *top, void (*start)(void));
@@ -56,11 +63,6 @@ enum trap {
     TRAP_INTERRUPT, /* already handled */
     TRAP_SSR,
     TRAP_FAULT,
-};
-
-struct fault {
-    const char *cause;
-    uint64_t address;
 };
 
 /* Runs a program until it traps. Interrupts are off before and after. */

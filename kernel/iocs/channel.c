@@ -3,6 +3,7 @@
 
 #include "kernel/port/port.h"
 #include "kernel/rex/clock.h"
+#include "kernel/rex/info.h"
 #include "kernel/rex/run.h"
 #include "kernel/rex/task.h"
 #include "kernel/ssr/ssr.h"
@@ -11,9 +12,9 @@ enum status channel_open(struct run *run, struct channel *channel, uint64_t *num
 {
     struct pcb *port = run->port;
 
-    channel->changed = &port->channel_changed;
+    channel->changed = &port->changed;
     channel->run = run;
-    for (size_t i = 0; i < CHANNELS; i++) {
+    for (size_t i = 0; i < (port->resident ? CHANNELS : rex_info.channels); i++) {
         if (!port->dft[i]) {
             port->dft[i] = channel;
             *number = i;
@@ -123,10 +124,14 @@ static enum status ssr_wait(struct call *call)
         return ERR_PARAMETER;
     TRY(user_writable(call, block->area, block->count * sizeof(struct channel_wait), &waits));
     resident_is_serving(port);
-    do
+    for (;;) {
         TRY(count_ready(call, waits, block->count));
-    while (call->ra == 0 && event_wait(&port->channel_changed, deadline));
-    return OK;
+
+        enum status status = call->ra == 0 ? port_wait(port, deadline) : ERR_NO_ANSWER;
+
+        if (status != OK)
+            return status == ERR_NO_ANSWER ? OK : status;
+    }
 }
 
 SSR_HANDLER(read);

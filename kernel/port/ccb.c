@@ -1,6 +1,8 @@
 /* The channel control block: see ccb.h. */
 #include "kernel/port/ccb.h"
 
+#include "kernel/port/port.h"
+#include "kernel/rex/clock.h"
 #include "kernel/rex/interrupt.h"
 #include "kernel/rex/task.h"
 
@@ -17,6 +19,8 @@ static void transmit(struct ccb *ccb)
         if (taken < length)
             break;
     }
+    if (ccb->port)
+        port_set_flag(ccb->port, FLAG_OUTPUT, ccb->sent < ccb->queued);
 }
 
 static void on_room(void *user)
@@ -24,18 +28,29 @@ static void on_room(void *user)
     struct ccb *ccb = user;
 
     transmit(ccb);
-    if (ccb->sent == ccb->queued)
-        event_raise(&ccb->changed);
+    if (ccb->port && ccb->sent == ccb->queued)
+        event_raise(&ccb->port->changed);
 }
 
-/* One place stays empty, so that ccb_unget() finds its byte. */
+size_t ccb_input_room(const struct ccb *ccb)
+{
+    return sizeof ccb->input - (ccb->received - ccb->consumed);
+}
+
+/* A break key gets through even when the ring is full, in place of the last byte. */
 static void on_byte(void *user, uint8_t byte)
 {
     struct ccb *ccb = user;
+    bool may_break = byte == KEY_ESCAPE || byte == CONTROL('C');
 
-    if (ccb->received - ccb->consumed < sizeof ccb->input - 1)
+    if (ccb_input_room(ccb) == 0 && may_break)
+        ccb->received--;
+    if (ccb_input_room(ccb) > 0)
         ccb->input[ccb->received++ % sizeof ccb->input] = byte;
-    event_raise(&ccb->changed);
+    ccb->may_hold_break |= may_break;
+    ccb->last_arrival = clock_now();
+    if (ccb->port)
+        event_raise(&ccb->port->changed);
 }
 
 void ccb_connect(struct ccb *ccb, struct line *line)
@@ -98,21 +113,56 @@ void ccb_drain_by_polling(struct ccb *ccb)
     }
 }
 
-int ccb_get(struct ccb *ccb, uint64_t deadline)
+void ccb_abort_output(struct ccb *ccb)
 {
-    while (ccb->consumed == ccb->received) {
-        if (!event_wait(&ccb->changed, deadline))
-            return -1;
-    }
-
     bool were_on = interrupts_off();
-    uint8_t byte = ccb->input[ccb->consumed++ % sizeof ccb->input];
+
+    ccb->queued = ccb->sent;
+    interrupts_restore(were_on);
+}
+
+int ccb_peek(const struct ccb *ccb, size_t ahead)
+{
+    bool were_on = interrupts_off();
+    size_t at = ccb->consumed + ahead;
+    int byte = at < ccb->received ? ccb->input[at % sizeof ccb->input] : -1;
 
     interrupts_restore(were_on);
     return byte;
 }
 
-void ccb_unget(struct ccb *ccb)
+void ccb_skip(struct ccb *ccb, size_t count)
 {
-    ccb->consumed--;
+    ccb->consumed += count;
+    if (ccb->line && ccb->line->ops->input_taken)
+        ccb->line->ops->input_taken(ccb->line);
+}
+
+static int find_break(struct ccb *ccb, uint64_t *look_again)
+{
+    int byte;
+
+    for (size_t at = 0; (byte = ccb_peek(ccb, at)) >= 0; at++) {
+        int next = ccb_peek(ccb, at + 1);
+
+        if (byte == KEY_ESCAPE && next < 0 && clock_now() < ccb->last_arrival + SEQUENCE_TIME) {
+            *look_again = MIN(*look_again, ccb->last_arrival + SEQUENCE_TIME);
+            return 0;
+        }
+        if (byte == CONTROL('C') || (byte == KEY_ESCAPE && next != '[' && next != 'O')) {
+            ccb_skip(ccb, at + 1);
+            return byte;
+        }
+    }
+    ccb->may_hold_break = false;
+    return 0;
+}
+
+int ccb_take_break(struct ccb *ccb, uint64_t *look_again)
+{
+    bool were_on = interrupts_off();
+    int key = ccb->may_hold_break ? find_break(ccb, look_again) : 0;
+
+    interrupts_restore(were_on);
+    return key;
 }

@@ -7,13 +7,21 @@
 #include "kernel/port/line.h"
 #include "lib/env.h"
 
+struct pcb;
+
+/* The bytes of one key come together. An ESC with nothing behind it for this long is the key. */
+#define SEQUENCE_TIME (30 * MILLISECOND)
+
 #define CCB_OUTPUT_SIZE (16 * KIB)
 
 /* Counters only rise; a ring's index is a counter modulo its size. */
 struct ccb {
-    struct line *line;    /* ALR, ALC */
-    struct event changed; /* a byte has come, or there is room for output */
-    uint8_t input[1024];  /* the character queue, which holds type-ahead */
+    struct line *line; /* ALR, ALC */
+    char line_name[48];
+    struct pcb *port; /* ACB: is woken when a byte has come, or the output has gone */
+    uint64_t last_arrival;
+    bool may_hold_break;
+    uint8_t input[1024]; /* the character queue, which holds type-ahead */
     size_t received;
     size_t consumed;
     uint8_t output[CCB_OUTPUT_SIZE];
@@ -33,8 +41,15 @@ void ccb_put(struct ccb *ccb, const char *text, size_t length);
 /* Sends all that is queued without the help of interrupts. For a panic. */
 void ccb_drain_by_polling(struct ccb *ccb);
 
-/* The next input byte, or -1 if none has come by the deadline. */
-int ccb_get(struct ccb *ccb, uint64_t deadline);
+void ccb_abort_output(struct ccb *ccb);
 
-/* Returns the byte that ccb_get() has just given to the queue. */
-void ccb_unget(struct ccb *ccb);
+/* How many more bytes the input ring takes. */
+size_t ccb_input_room(const struct ccb *ccb);
+
+/* The input byte that lies `ahead` places in, or -1 if it has not come. */
+int ccb_peek(const struct ccb *ccb, size_t ahead);
+void ccb_skip(struct ccb *ccb, size_t count);
+
+/* Looks through the type-ahead for ESC or CTRL-C. If one is there, drops all up to it and returns
+ * it. Otherwise returns 0, and lowers *look_again if an ESC is still undecided. */
+int ccb_take_break(struct ccb *ccb, uint64_t *look_again);

@@ -10,7 +10,7 @@
 
 static struct line *lines[LINES_MAX];
 static size_t line_count;
-static struct ccb console;
+static struct ccb console = {.line_name = "serial:0"};
 static bool polling;
 static unsigned long lines_lost;
 

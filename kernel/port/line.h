@@ -13,6 +13,8 @@ struct line_ops {
     bool (*is_drained)(struct line *line);
     /* 8 data bits, no parity, 1 stop bit. Until this is called, the firmware's speed stands. */
     enum status (*set_baud)(struct line *line, uint32_t baud);
+    /* Optional, for a line that holds input back: its user has room for more. */
+    void (*input_taken)(struct line *line);
 };
 
 struct line {

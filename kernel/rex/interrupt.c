@@ -19,6 +19,8 @@ static struct {
     unsigned unclaimed;
 } lines[LINES];
 
+static bool in_handler;
+
 enum status interrupt_attach(struct interrupt_line line, bool (*handle)(void *), void *device)
 {
     if (line.number >= LINES)
@@ -45,10 +47,19 @@ void interrupt_dispatch(uint32_t number)
 {
     bool claimed = false;
 
+    in_handler = true;
+    arch_admit_clock(true); /* PUSH */
     for (struct handler *handler = lines[number].handlers; handler; handler = handler->next)
         claimed |= handler->handle(handler->device);
+    arch_admit_clock(false); /* POP */
+    in_handler = false;
     if (claimed)
         lines[number].unclaimed = 0;
     else if (++lines[number].unclaimed >= UNCLAIMED_MAX)
         arch_line_disable(number);
+}
+
+bool interrupt_is_nested(void)
+{
+    return in_handler;
 }

@@ -1,7 +1,8 @@
 /* The interrupt handler table (INT).
  *
- * A handler runs with interrupts off. It quiets its device, moves a few bytes at most, and leaves
- * the rest to a task through event_raise(). It may not wait, allocate or report(). */
+ * There are two levels: the clock can break into a device's handler, but no device can. A handler
+ * quiets its device, moves a few bytes at most, and leaves the rest to a task through
+ * event_raise(). It may not wait, allocate or report(). */
 #pragma once
 
 #include "lib/base.h"
@@ -22,3 +23,6 @@ void interrupts_restore(bool were_on);
 
 /* For the interrupt controller's code: runs the handlers of a line. */
 void interrupt_dispatch(uint32_t number);
+
+/* Whether an interrupt that comes now has broken into a handler. */
+bool interrupt_is_nested(void);

@@ -69,6 +69,15 @@ bool paging_find(uint64_t root, uint64_t address, uint64_t *physical, unsigned *
     return pte_is_present(entry);
 }
 
+bool paging_next(uint64_t root, uint64_t *address)
+{
+    int level;
+
+    while (*address < USER_END && !pte_is_present(*walk(root, *address, &level)))
+        *address = round_down(*address, span_of(level)) + span_of(level);
+    return *address < USER_END;
+}
+
 uint64_t paging_unmap(uint64_t root, uint64_t address)
 {
     int level;

@@ -17,6 +17,9 @@ bool paging_find(uint64_t root, uint64_t address, uint64_t *physical, unsigned *
 /* Removes one 4 KiB page and returns it, or 0 if there was none. */
 uint64_t paging_unmap(uint64_t root, uint64_t address);
 
+/* Finds the first mapped page at or above *address in the lower half. */
+bool paging_next(uint64_t root, uint64_t *address);
+
 /* Gives every page and table of the lower half to `release`, and then the root. */
 void paging_destroy(uint64_t root, void (*release)(uint64_t page));
 

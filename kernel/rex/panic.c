@@ -77,11 +77,21 @@ static void report_registers(const struct frame *frame)
 void kernel_fault(const struct frame *frame, struct fault fault)
 {
     begin_report();
-    report("KERNEL FAULT in task %s: %s at %lx", task_name(), fault.cause, fault.address);
+    report("%s in task %s: %s at %lx",
+           fault.number == FAULT_MACHINE ? "P - T - ERROR (CORE)" : "KERNEL FAULT", task_name(),
+           fault_text(fault.number), fault.address);
     report_registers(frame);
     report("BACKTRACE");
     report_place(frame->pc, 0);
     finish_report(frame->fp);
+}
+
+void peripheral_error(const char *device, enum status error)
+{
+    report("P - T - ERROR (PERIPHERIE) on %s: %s", device, status_text(error));
+    report("  error register %o, task %s, frame %p, return address", error, task_name(),
+           __builtin_frame_address(0));
+    report_place((uint64_t)__builtin_return_address(0), 1);
 }
 
 void panic(const char *format, ...)

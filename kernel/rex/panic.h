@@ -5,3 +5,6 @@
 
 /* Lets backtraces name their functions. */
 void panic_init(const struct handover *handover);
+
+/* Reports a device that has not answered in time. The system goes on. */
+void peripheral_error(const char *device, enum status error);

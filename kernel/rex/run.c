@@ -8,7 +8,10 @@
 #include "kernel/iocs/lu/lu.h"
 #include "kernel/iocs/units.h"
 #include "kernel/port/port.h"
+#include "kernel/rex/clock.h"
+#include "kernel/rex/info.h"
 #include "kernel/rex/paging.h"
+#include "kernel/rex/partition.h"
 #include "kernel/rex/space.h"
 #include "kernel/rex/task.h"
 #include "kernel/ssr/ssr.h"
@@ -18,7 +21,28 @@
 #define PROGRAM_MAX   (16 * MIB)
 #define NESTING_MAX   16 /* each level takes some of the port's kernel stack */
 
+#define RED_ZONE 128 /* below the stack pointer, where a function may keep data */
+
+struct pcb *regnant_port;
 static struct run *fpu_owner; /* whose state the registers hold; the kernel never uses them */
+
+enum status run_add_page(struct run *run, uint64_t address, unsigned access, void **page)
+{
+    if (partition_room(run->port) < PAGE_SIZE)
+        return ERR_NO_MEMORY;
+    TRY(space_add_page(run->space, address, access, page));
+    run->pages++;
+    run->port->pages++;
+    return OK;
+}
+
+void run_drop_page(struct run *run, uint64_t address)
+{
+    if (space_drop_page(run->space, address)) {
+        run->pages--;
+        run->port->pages--;
+    }
+}
 
 static enum status load_segment(struct run *run, const struct elf_segment *segment)
 {
@@ -30,7 +54,7 @@ static enum status load_segment(struct run *run, const struct elf_segment *segme
         uint64_t to = MIN(at + PAGE_SIZE, data_end);
         void *page;
 
-        TRY(space_add_page(run->space, at, segment_access(segment), &page));
+        TRY(run_add_page(run, at, segment_access(segment), &page));
         if (from < to)
             memcpy((char *)page + (from - at), segment->data + (from - segment->address),
                    to - from);
@@ -89,6 +113,7 @@ static void run_free(struct run *run)
         fpu_owner = NULL;
     if (run->space)
         space_free(run->space);
+    run->port->pages -= run->pages;
     free(run);
 }
 
@@ -125,8 +150,8 @@ void run_end(struct run *run, enum status outcome, uint64_t detail)
 
 void run_trap(struct run *run, struct fault fault)
 {
-    port_print(run->port, "TRAP IN %s ON PORT %u: %s at %lx, PC %lx\n", run->name,
-               run->port->number, fault.cause, fault.address, run->frame.pc);
+    port_print(run->port, "TRAP %o IN %s ON PORT %u: %s at %lx, PC %lx\n", fault.number, run->name,
+               run->port->number, fault_text(fault.number), fault.address, run->frame.pc);
     run_end(run, ERR_CHILD_KILLED, 0);
 }
 
@@ -140,17 +165,77 @@ static void take_fpu(struct run *run)
     fpu_owner = run;
 }
 
+static void enter_vector(struct run *run, uint64_t vector)
+{
+    take_fpu(run);
+    arch_fpu_save(&run->broken_off_fpu);
+    run->broken_off = run->frame;
+    run->is_in_vector = true;
+    frame_init(&run->frame, vector, round_down(run->frame.sp - RED_ZONE, 16));
+}
+
+void run_resume(struct run *run)
+{
+    take_fpu(run);
+    arch_fpu_load(&run->broken_off_fpu);
+    run->frame = run->broken_off;
+    run->is_in_vector = false;
+}
+
+/* A break within a vector ends the run too, so that no program can make itself deaf by a loop. */
+static void deliver_break(struct run *run)
+{
+    uint64_t vector = run->vectors[run->port->break_key];
+
+    port_set_flag(run->port, FLAG_BREAK, false);
+    port_print(run->port, "\\\n");
+    if (vector && !run->is_in_vector)
+        enter_vector(run, vector);
+    else
+        run_end(run, ERR_CHILD_KILLED, 0);
+}
+
+/* Returns with interrupts off, when it is the port's turn and its programs are in memory. */
+static void await_turn(struct pcb *port)
+{
+    port_set_flag(port, FLAG_QUEUED, true);
+    for (;;) {
+        partition_lend(port, false);
+        interrupts_off();
+        task_bump();
+        while (rex_info.power_failed && !port->resident) {
+            partition_lend(port, true);
+            event_wait(&port->changed, FOREVER);
+        }
+
+        bool is_at_hand = partition_is_at_hand(port);
+
+        interrupts_restore(!is_at_hand);
+        partition_claim(port);
+        if (is_at_hand)
+            return;
+    }
+}
+
 static void run_until_trap(struct run *run)
 {
+    struct pcb *port = run->port;
     struct fault fault;
-    bool were_on = interrupts_off();
 
-    task_bump();
+    await_turn(port);
+    clock_alarm(port_poll_break(port));
+    if (port->flags & FLAG_BREAK && !run->has_ended)
+        deliver_break(run);
+    if (run->has_ended || port->flags & FLAG_LOG_OFF) {
+        interrupts_restore(true);
+        return;
+    }
+    regnant_port = port;
     take_fpu(run);
 
     enum trap trap = arch_run_user(&run->frame, &fault);
 
-    interrupts_restore(were_on);
+    interrupts_restore(true);
     if (trap == TRAP_SSR)
         ssr_dispatch(run);
     else if (trap == TRAP_FAULT)
@@ -166,7 +251,7 @@ static void run_to_end(struct run *run)
     task_use_space(run->space);
     if (run->is_logged)
         report("%s starts on port %u", run->name, port->number);
-    while (!run->has_ended && !port->logging_off)
+    while (!run->has_ended && !(port->flags & FLAG_LOG_OFF))
         run_until_trap(run);
     if (run->is_logged)
         report("%s ends on port %u: %s", run->name, port->number, status_text(run->outcome));

@@ -8,22 +8,22 @@
 #include <stdlib.h>
 
 #include "kernel/rex/clock.h"
+#include "kernel/rex/info.h"
 #include "kernel/rex/space.h"
 #include "lib/list.h"
 
-#define TIME_SLICE (20 * MILLISECOND)
-
 /* The manual's task node. */
 struct task {
-    struct list link; /* LINK: in the queue, or among the sleepers */
+    struct queue_node node; /* its link is among the sleepers while it waits */
     const char *name;
-    unsigned priority;     /* FLAP */
     void (*entry)(void *); /* TASK */
     void *argument;
     void *stack;
     void *saved;         /* the stack pointer, under which the registers lie */
     uint64_t space;      /* or 0: it then runs in whichever is entered */
     uint64_t slice_left; /* RTL */
+    uint64_t cpu_time;
+    uint64_t local[TASK_LOCAL_WORDS];
     bool computing;
     struct event *event;
     struct task *next_waiter;
@@ -33,24 +33,28 @@ struct task {
 
 static struct list queue = LIST_INIT(queue);       /* ASQ */
 static struct list sleepers = LIST_INIT(sleepers); /* waiting tasks with a deadline */
-static struct task idle = {.name = "idle", .priority = PRIORITY_IDLE};
+static struct task idle = {.name = "idle", .node.weight = 1};
 static struct task *running = &idle; /* RTP */
 static struct task *ended;           /* whose stack the next task frees */
 static uint64_t running_since;
+static unsigned cut_short; /* the priority of the task that ran before this one, if it is ready */
 
 static struct task *task_of(struct list *link)
 {
-    return OWNER_OF(link, struct task, link);
+    return OWNER_OF(link, struct task, node.link);
 }
 
-/* Behind the tasks of its own priority, or ahead of them. */
-static void enqueue(struct task *task, bool ahead)
+static uint64_t time_slice(void)
 {
-    struct list *place = queue.next;
+    return rex_info.time_slice * MILLISECOND;
+}
 
-    while (place != &queue && task_of(place)->priority >= task->priority + ahead)
-        place = place->next;
-    list_insert_before(place, &task->link);
+static void make_ready(struct task *task)
+{
+    task->node.priority = task->node.base;
+    task->node.has_run = true; /* it has not been passed over yet */
+    queue_rejoin(&queue, &running->node, &task->node, time_slice());
+    queue_insert(&queue, &task->node, false);
 }
 
 static void free_ended_task(void)
@@ -67,17 +71,20 @@ static void charge_running_task(void)
     uint64_t now = clock_now();
 
     running->slice_left -= MIN(running->slice_left, now - running_since);
+    running->cpu_time += now - running_since;
+    queue_charge(&running->node, now - running_since);
     running_since = now;
 }
 
-/* The caller has put the running task where it belongs. Returns when it runs again. */
+/* The caller has charged the running task and put it where it belongs. Returns when it runs again.
+ */
 static void run_next(void)
 {
     struct task *previous = running;
 
-    charge_running_task();
+    cut_short = previous->event ? PRIORITY_IDLE : previous->node.base;
     running = task_of(queue.next);
-    list_remove(&running->link);
+    list_remove(&running->node.link);
     if (running == previous)
         return;
     if (running->space)
@@ -92,12 +99,16 @@ static void begin_task(void)
     interrupts_restore(true);
     running->entry(running->argument);
     interrupts_off();
+    charge_running_task();
     ended = running; /* DQUEUE */
     run_next();
 }
 
 enum status task_start(const char *name, unsigned priority, void (*entry)(void *), void *argument)
 {
+    if (priority > running->node.base && running != &idle)
+        return ERR_PRIVILEGE;
+
     struct task *task = malloc(sizeof *task);
     void *stack = task ? stack_new() : NULL;
 
@@ -107,17 +118,17 @@ enum status task_start(const char *name, unsigned priority, void (*entry)(void *
     }
     *task = (struct task){
         .name = name,
-        .priority = priority,
+        .node = {.base = priority, .weight = 1},
         .entry = entry,
         .argument = argument,
         .stack = stack,
         .saved = arch_stack_init(stack, begin_task),
-        .slice_left = TIME_SLICE,
+        .slice_left = time_slice(),
     };
 
     bool were_on = interrupts_off();
 
-    enqueue(task, false);
+    make_ready(task);
     interrupts_restore(were_on);
     return OK;
 }
@@ -127,6 +138,52 @@ const char *task_name(void)
     return running->name;
 }
 
+struct task *task_running(void)
+{
+    return running;
+}
+
+unsigned task_set_priority(unsigned priority)
+{
+    bool were_on = interrupts_off();
+    unsigned before = running->node.base;
+
+    charge_running_task();
+    running->node.base = priority;
+    running->node.priority = priority;
+    queue_rejoin(&queue, &running->node, &running->node, time_slice());
+    interrupts_restore(were_on);
+    return before;
+}
+
+void task_set_weight(struct task *task, unsigned weight)
+{
+    task->node.weight = MAX(weight, 1);
+}
+
+uint64_t task_cpu_time(const struct task *task)
+{
+    return task->cpu_time + (task == running ? clock_now() - running_since : 0);
+}
+
+uint64_t *task_local(void)
+{
+    return running->local;
+}
+
+size_t task_node_size(void)
+{
+    return sizeof(struct task) + KERNEL_STACK_SIZE;
+}
+
+void task_age_queue(void)
+{
+    bool were_on = interrupts_off();
+
+    queue_age(&queue, cut_short);
+    interrupts_restore(were_on);
+}
+
 void task_use_space(uint64_t space)
 {
     running->space = space;
@@ -134,43 +191,57 @@ void task_use_space(uint64_t space)
         space_enter(space);
 }
 
+/* What a task has gained by ageing lasts for one slice. */
+static void renew_slice(void)
+{
+    running->slice_left = time_slice();
+    running->node.priority = running->node.base;
+}
+
 void task_yield(void)
 {
     bool were_on = interrupts_off();
 
-    enqueue(running, false);
+    charge_running_task();
+    if (running->slice_left == 0)
+        renew_slice();
+    queue_insert(&queue, &running->node, false);
     run_next();
     interrupts_restore(were_on);
 }
 
 void task_bump(void)
 {
-    while (task_of(queue.next)->priority >= running->priority) {
+    while (task_of(queue.next)->node.priority >= running->node.base) {
         charge_running_task();
 
         bool has_time = running->slice_left > 0;
 
-        if (has_time && task_of(queue.next)->priority == running->priority) {
+        if (has_time && task_of(queue.next)->node.priority <= running->node.priority) {
             clock_alarm(running_since + running->slice_left);
             return;
         }
         if (!has_time)
-            running->slice_left = TIME_SLICE;
-        enqueue(running, has_time);
+            renew_slice();
+        queue_insert(&queue, &running->node, has_time);
         run_next();
     }
 }
 
 void task_compute(void (*work)(void *), void *argument)
 {
+    bool were_on = interrupts_off();
+
+    task_bump();
     running->computing = true;
+    interrupts_restore(were_on);
     work(argument);
     running->computing = false;
 }
 
 void task_after_interrupt(void)
 {
-    if (running->computing)
+    if (running->computing && !interrupt_is_nested())
         task_bump();
 }
 
@@ -193,8 +264,9 @@ static void wake(struct task *task, bool timed_out)
         link = &(*link)->next_waiter;
     *link = task->next_waiter;
     task->timed_out = timed_out;
-    list_remove(&task->link);
-    enqueue(task, false);
+    task->event = NULL;
+    list_remove(&task->node.link);
+    make_ready(task);
 }
 
 void task_wake_overdue(uint64_t now)
@@ -232,7 +304,7 @@ static void add_waiter(struct event *event, uint64_t deadline)
     running->event = event;
     running->deadline = deadline;
     if (deadline != FOREVER) {
-        list_append(&sleepers, &running->link);
+        list_append(&sleepers, &running->node.link);
         clock_alarm(deadline);
     }
 }
@@ -244,6 +316,7 @@ bool event_wait(struct event *event, uint64_t deadline)
     ASSERT(running != &idle && !running->computing);
     running->timed_out = false;
     if (!event->raised) {
+        charge_running_task();
         add_waiter(event, deadline);
         run_next();
     }

@@ -5,19 +5,11 @@
  * handlers may do nothing here but event_raise(). */
 #pragma once
 
+#include "kernel/rex/queue.h"
 #include "lib/env.h"
 
-/* The manual's bands, in octal. Higher runs first. */
-enum {
-    PRIORITY_IDLE = 0,
-    PRIORITY_BACKGROUND = 0200,
-    PRIORITY_USER = 01000,
-    PRIORITY_RESIDENT = 01377, /* resident programs: the top of the users' band */
-    PRIORITY_DISC = 01500,     /* system tasks with disc access */
-    PRIORITY_SYSTEM = 01700,   /* system tasks without */
-};
-
-/* QUEUE: starts a task, which ends when `entry` returns. The name is not copied. */
+/* QUEUE: starts a task, which ends when `entry` returns. The name is not copied. ERR_PRIVILEGE if
+ * the priority is above the caller's. */
 enum status task_start(const char *name, unsigned priority, void (*entry)(void *), void *argument);
 
 /* Lets ready tasks of the same or a higher priority run. */
@@ -39,6 +31,24 @@ bool event_wait(struct event *event, uint64_t deadline);
 /* For REX itself */
 
 const char *task_name(void);
+struct task *task_running(void);
+
+/* Returns the priority it had. */
+unsigned task_set_priority(unsigned priority);
+void task_set_weight(struct task *task, unsigned weight);
+
+/* In nanoseconds. */
+uint64_t task_cpu_time(const struct task *task);
+
+/* Words that belong to the running task, all 0 at its start. DISCSUBs keep their calls here. */
+#define TASK_LOCAL_WORDS 4
+uint64_t *task_local(void);
+
+/* The memory that a task takes. */
+size_t task_node_size(void);
+
+/* The reorder task's work. */
+void task_age_queue(void);
 
 /* The address space that the running task needs from now on, or 0 for none. */
 void task_use_space(uint64_t space);

@@ -1,11 +1,14 @@
-/* SIR: the start-up of the system, in order. It never waits for a person. */
+/* SIR: the start-up of the system, in order, and its end. It never waits for a person. */
 #include "kernel/sir/sir.h"
 
 #include "kernel/iocs/units.h"
+#include "kernel/port/console.h"
 #include "kernel/port/port.h"
 #include "kernel/rex/clock.h"
+#include "kernel/rex/info.h"
 #include "kernel/rex/memory.h"
 #include "kernel/rex/panic.h"
+#include "kernel/rex/partition.h"
 #include "kernel/rex/space.h"
 #include "kernel/rex/task.h"
 #include "kernel/sir/firmware.h"
@@ -57,13 +60,36 @@ static void start_system(void *argument)
     }
     settings_read(handover);
     ssr_init();
+    status = ports_build(&system_config()->rex);
+    if (status == OK)
+        status = tick_start();
+    if (status != OK) {
+        report("CANNOT START: %s", status_text(status));
+        return;
+    }
 
     bool all_started = start_subsystems();
 
+    task_set_priority(PRIORITY_USER); /* the rest must not hold up the first job */
     settings_save();
-    if (console_port_start() != OK)
-        report("NO LOG-ON: %s", status_text(ERR_NO_MEMORY));
+    active_files_create();
+    ports_start();
     report(all_started && subsystems_are_ready() ? "SYSTEM READY" : "NO JOBS CAN BE ACCEPTED");
+}
+
+void system_shut_down(bool restart)
+{
+    ports_log_off_others();
+    for (const struct subsystem *s = TABLE_END(subsystems); s-- > TABLE_FIRST(subsystems);) {
+        if (s->stop)
+            s->stop();
+    }
+    interrupts_off();
+    console_poll_from_now();
+    report(restart ? "RESTARTING" : "SYSTEM HALTED. THE POWER MAY BE SWITCHED OFF");
+    drivers_power_off(restart);
+    arch_power_off(restart);
+    arch_halt();
 }
 
 void kernel_main(const struct handover *handover)
@@ -80,6 +106,6 @@ void kernel_main(const struct handover *handover)
         arch_halt();
     clock_init(ticks_per_second, handover->start_ticks, handover->time_of_day);
     random_init(handover);
-    ASSERT(task_start("SIR", PRIORITY_USER, start_system, (void *)handover) == OK);
+    ASSERT(task_start("SIR", PRIORITY_CHARACTERS, start_system, (void *)handover) == OK);
     task_become_idle();
 }

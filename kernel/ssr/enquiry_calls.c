@@ -39,6 +39,8 @@ static enum status ssr_system_info(struct call *call)
         .port = port->number,
         .privilege = caller_privilege(call),
         .connect_time = (clock_now() - port->log_on_time) / MILLISECOND,
+        .cpu_time = port_cpu_time(port) / MILLISECOND,
+        .telnet = system_config()->rex.telnet,
         .memory = memory_total(),
         .free_memory = memory_free(),
         .blocks = space.blocks,

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "kernel/port/port.h"
-#include "kernel/rex/memory.h"
+#include "kernel/rex/partition.h"
 #include "kernel/rex/run.h"
 #include "kernel/rex/space.h"
 #include "kernel/ssr/ssr.h"
@@ -12,7 +12,6 @@
 #define REPLACE_CALLER 3
 #define QUIET          2
 #define LOGGED         3
-#define KERNEL_RESERVE (2 * MIB) /* that no program can take, so that jobs are still accepted */
 
 static enum status check_info(struct call *call, uint64_t area, const uint64_t *words,
                               const void **info)
@@ -64,6 +63,31 @@ static enum status ssr_fail_run(struct call *call)
     return OK;
 }
 
+static enum status ssr_set_vectors(struct call *call)
+{
+    const struct ssr_set_vectors *block = &call->block.set_vectors;
+
+    if (block->escape >= USER_END)
+        return bad_field(call, &block->escape);
+    if (block->control_c >= USER_END)
+        return bad_field(call, &block->control_c);
+    call->run->vectors[BREAK_ESCAPE] = block->escape;
+    call->run->vectors[BREAK_CONTROL_C] = block->control_c;
+    call->run->is_in_vector = false;
+    return OK;
+}
+
+static enum status ssr_resume(struct call *call)
+{
+    struct run *run = call->run;
+
+    if (!run->is_in_vector)
+        return ERR_NOT_ALLOWED;
+    run_resume(run);
+    call->has_set_frame = true;
+    return OK;
+}
+
 static uint64_t page_address(uint64_t number)
 {
     return SSR_PAGE_WINDOW + number * SSR_PAGE_SIZE;
@@ -72,7 +96,7 @@ static uint64_t page_address(uint64_t number)
 static void drop_pages(struct run *run, uint64_t start, uint64_t end)
 {
     for (uint64_t at = start; at < end; at += PAGE_SIZE)
-        space_drop_page(run->space, at);
+        run_drop_page(run, at);
 }
 
 static enum status ssr_take_pages(struct call *call)
@@ -80,7 +104,7 @@ static enum status ssr_take_pages(struct call *call)
     const struct ssr_take_pages *block = &call->block.take_pages;
     uint64_t start = page_address(block->first);
     uint64_t end = page_address(block->first + block->count);
-    uint64_t available = (MAX(memory_free(), KERNEL_RESERVE) - KERNEL_RESERVE) / SSR_PAGE_SIZE;
+    uint64_t available = partition_room(call->run->port) / SSR_PAGE_SIZE;
     void *page;
 
     if (!range_fits(block->first, block->count, RUN_DATA_PAGES))
@@ -92,8 +116,7 @@ static enum status ssr_take_pages(struct call *call)
         }
     }
     for (uint64_t at = start; at < end; at += PAGE_SIZE) {
-        if (block->count > available ||
-            space_add_page(call->run->space, at, PAGE_WRITE, &page) != OK) {
+        if (block->count > available || run_add_page(call->run, at, PAGE_WRITE, &page) != OK) {
             drop_pages(call->run, start, at);
             call->rq = available;
             return ERR_TOO_MANY_PAGES;
@@ -157,3 +180,5 @@ SSR_HANDLER(take_pages);
 SSR_HANDLER(free_pages);
 SSR_HANDLER(store_info);
 SSR_HANDLER(read_info);
+SSR_HANDLER(set_vectors);
+SSR_HANDLER(resume);

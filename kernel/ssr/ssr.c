@@ -120,13 +120,15 @@ static void finish(struct call *call, enum status status)
 {
     struct frame *frame = &call->run->frame;
 
+    if (call->run->has_ended || call->has_set_frame)
+        return;
     if (status == OK) {
         frame_set_results(frame, call->ra, call->rq, call->rh);
     } else if (space_allows(call->run->space, call->block.fa, 1, PAGE_EXECUTE)) {
         frame_set_results(frame, frame->pc << 8 | status, call->rq, call->rh);
         frame->pc = call->block.fa;
     } else {
-        run_trap(call->run, (struct fault){"error address out of reach", call->block.fa});
+        run_trap(call->run, (struct fault){FAULT_ERROR_ADDRESS, call->block.fa});
     }
 }
 
@@ -140,9 +142,9 @@ void ssr_dispatch(struct run *run)
     if (code == SSR_end_run) {
         run_end(run, OK, 0);
     } else if (!entry || (entry->access == SSR_BACKGROUND && run->port->resident)) {
-        run_trap(run, (struct fault){"illegal SSR", code});
+        run_trap(run, (struct fault){FAULT_SSR, code});
     } else if (!space_allows(run->space, address, entry->block_size, 0)) {
-        run_trap(run, (struct fault){"parameter block out of reach", address});
+        run_trap(run, (struct fault){FAULT_BLOCK, address});
     } else {
         memcpy(&call.block, (const void *)address, entry->block_size);
         finish(&call, handle(entry, &call));

@@ -22,6 +22,7 @@ struct call {
     uint64_t ra;           /* the results, 0 at first; RQ and RH are returned on failure too */
     uint64_t rq;
     uint64_t rh;
+    bool has_set_frame; /* the handler has said where the program goes on, and with what */
 };
 
 struct ssr_handler {

@@ -34,6 +34,17 @@ enum ssr_access {
     X(58, 2, log_on, SSR_BACKGROUND, name, password) /* password 0 = none given */ \
     X(58, 3, log_off, SSR_BACKGROUND, zero) \
     X(58, 4, system_info, SSR_ANY, area, length) /* struct system_info */ \
+    X(58, 5, port_key, SSR_BACKGROUND, zero) /* RA = one byte, not echoed; ESC gives ERR_ESCAPE */ \
+    /* Where ESC and CTRL-C lead while no line is being typed; 0 ends the run. A vector is */ \
+    /* entered like a function, and leaves by resume, or for good by setting the vectors again. */ \
+    X(58, 6, set_vectors, SSR_BACKGROUND, escape, control_c) \
+    X(58, 7, resume, SSR_BACKGROUND, zero) \
+    X(58, 8, pause, SSR_ANY, tenths) \
+    X(58, 9, port_info, SSR_ANY, port, area, length) /* struct port_info, or ERR_END */ \
+    X(58, 10, port_priority, SSR_MANAGER, port, priority) \
+    X(58, 11, port_evict, SSR_MANAGER, port) /* logs its user off */ \
+    X(58, 12, port_connect, SSR_SYSTEM, peer) /* RA = a channel that is a network port's line */ \
+    X(58, 13, shut_down, SSR_MANAGER, how) /* enum shut_down; at the console only */ \
     \
     /* Channels. Sockets and spools answer ERR_WOULD_WAIT instead of waiting. */ \
     X(59, 0, read, SSR_ANY, channel, area, length) /* RA = bytes, 0 at the end */ \
@@ -90,8 +101,14 @@ SSR_CALLS(X)
 #define SSR_PAGE_WINDOW 0x100000000UL /* where page 0 of group 51 lies */
 #define SSR_INFO_WORDS  127
 
-#define CHANNELS     256 /* NDCH: for each port */
+#define CHANNELS     256 /* for a resident program; the settings give other ports fewer */
 #define WAIT_FOREVER UINT64_MAX
+
+enum shut_down {
+    SHUT_DOWN_OFF,
+    SHUT_DOWN_RESTART,
+    SHUT_DOWN_POWER_FAIL, /* stops time sharing until a key is pressed */
+};
 
 enum {
     READY_READ = 1, /* or a connection to accept, the end, or an error */

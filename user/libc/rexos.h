@@ -30,3 +30,12 @@ char *next_word(char **line);
 enum status run_processor(const char *name, const char *command);
 
 uint64_t uptime_milliseconds(void);
+
+/* Has ESC and CTRL-C call these functions, in place of ending the program. When one returns, the
+ * program goes on where it was, and an SSR that was waiting gives ERR_ESCAPE. After leaving one by
+ * longjmp(), call this again. NULL restores the default. */
+void on_break(void (*escape)(void), void (*control_c)(void));
+
+/* For on_break(): only makes break_seen() true, once. */
+void note_break(void);
+bool break_seen(void);

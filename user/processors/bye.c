@@ -29,8 +29,9 @@ static void log_off(const struct system_info *info)
 {
     unsigned long seconds = info->connect_time / 1000;
 
-    printf("%s LOGGED OFF. CONNECT TIME %lu:%02lu:%02lu\n", info->account, seconds / 3600,
-           seconds / 60 % 60, seconds % 60);
+    printf("%s LOGGED OFF. CONNECT TIME %lu:%02lu:%02lu, CPU TIME %lu.%02lu S\n", info->account,
+           seconds / 3600, seconds / 60 % 60, seconds % 60, info->cpu_time / 1000,
+           info->cpu_time % 1000 / 10);
     fflush(stdout);
     SSR(log_off, NULL, 0);
 }
@@ -45,6 +46,7 @@ int main(void)
         return 0;
     }
     /* ESC starts over: it is also the key that asks for a log-on. */
+    on_break(note_break, NULL);
     for (;;) {
         enum status status = log_on();
 

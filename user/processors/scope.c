@@ -33,7 +33,9 @@ int main(void)
 {
     char command[LINE_SIZE];
 
+    on_break(note_break, note_break);
     for (;;) {
+        clearerr(stdout); /* a break may have cut its output short */
         if (ask("#", false, command) == OK)
             carry_out(command);
     }

@@ -23,6 +23,7 @@ enum {
     GICR_WAKER = 0x14,
     GICC_CONTROL = 0x0,
     GICC_PRIORITY_MASK = 0x4,
+    GICC_BINARY_POINT = 0x8,
     GICC_ACKNOWLEDGE = 0xc,
     GICC_END = 0x10,
 };
@@ -37,6 +38,7 @@ enum {
 #define WAKER_ASLEEP     0x04
 #define PRIVATE_LINES    32
 #define FIRST_SPECIAL    1020
+#define CLOCK_PRIORITY   0x40 /* lower is more urgent */
 #define DEVICE_PRIORITY  0xa0
 #define PATIENCE         1000000 /* reads; there is no clock yet */
 
@@ -89,7 +91,8 @@ enum status arch_line_enable(struct interrupt_line line)
         *trigger = line.level ? *trigger & ~edge : *trigger | edge;
         route_to_this_cpu(line.number);
     }
-    home[GICD_PRIORITY + line.number] = DEVICE_PRIORITY;
+    home[GICD_PRIORITY + line.number] =
+        line.number == timer_line ? CLOCK_PRIORITY : DEVICE_PRIORITY;
     *word(home, GICD_ENABLE + line.number / 32 * 4) = 1U << line.number % 32;
     return OK;
 }
@@ -105,6 +108,15 @@ void arch_timer_set(uint64_t nanoseconds)
 
     SYSTEM_WRITE(cntv_cval_el0, arch_ticks() + ticks);
     SYSTEM_WRITE(cntv_ctl_el0, 1);
+}
+
+/* The GIC itself holds back whatever is not more urgent than the interrupt being handled. */
+void arch_admit_clock(bool admit)
+{
+    if (admit)
+        interrupts_restore(true);
+    else
+        interrupts_off();
 }
 
 void gic_interrupt(void)
@@ -135,6 +147,7 @@ static enum status start_version_2(const struct gic_place *place)
         return ERR_NO_MEMORY;
     private_lines = distributor;
     *word(cpu_interface, GICC_PRIORITY_MASK) = 0xff;
+    *word(cpu_interface, GICC_BINARY_POINT) = 0; /* firmware may have switched nesting off */
     *word(cpu_interface, GICC_CONTROL) = CONTROL_V2_ON;
     return OK;
 }
@@ -168,6 +181,7 @@ static enum status start_version_3(const struct gic_place *place)
     SYSTEM_WRITE(icc_sre_el1, SYSTEM_READ(icc_sre_el1) | 1);
     SYSTEM_WRITE(icc_pmr_el1, 0xff);
     SYSTEM_WRITE(icc_ctlr_el1, 0);
+    SYSTEM_WRITE(icc_bpr1_el1, 0);
     SYSTEM_WRITE(icc_igrpen1_el1, 1);
     return OK;
 }

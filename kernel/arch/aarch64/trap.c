@@ -7,12 +7,9 @@
 
 /* The classes in ESR_EL1. The kernel's own aborts are one higher than a program's. */
 enum {
-    CLASS_UNKNOWN = 0x00,
     CLASS_SVC = 0x15,
-    CLASS_SYSTEM_REGISTER = 0x18,
     CLASS_FETCH_ABORT = 0x20,
     CLASS_DATA_ABORT = 0x24,
-    CLASS_BREAK = 0x3c,
 };
 
 extern char vectors[];
@@ -48,19 +45,17 @@ static unsigned exception_class(void)
 
 static struct fault describe(const struct frame *frame, enum exception kind)
 {
+    unsigned class = exception_class() & ~1;
+
     if (kind != EXCEPTION_SYNCHRONOUS)
-        return (struct fault){"system error", frame->pc};
-    switch (exception_class() & ~1) {
-    case CLASS_UNKNOWN:
-    case CLASS_SYSTEM_REGISTER:
-    case CLASS_BREAK:
-        return (struct fault){"illegal instruction", frame->pc};
-    case CLASS_FETCH_ABORT:
-    case CLASS_DATA_ABORT:
-        return (struct fault){"bad memory access", SYSTEM_READ(far_el1)};
-    default:
-        return (struct fault){"exception", frame->pc};
-    }
+        return (struct fault){FAULT_MACHINE, frame->pc};
+    if (class != CLASS_FETCH_ABORT && class != CLASS_DATA_ABORT)
+        return (struct fault){FAULT_INSTRUCTION, frame->pc};
+
+    /* Status codes 0x10 to 0x1f: the memory did not answer, or its parity is wrong. */
+    bool is_external = (SYSTEM_READ(esr_el1) & 0x30) == 0x10;
+
+    return (struct fault){is_external ? FAULT_MACHINE : FAULT_MEMORY, SYSTEM_READ(far_el1)};
 }
 
 void trap_in_kernel(struct frame *frame, enum exception kind)

@@ -104,6 +104,15 @@ bool arch_device_tree_line(const void *cells, int count, struct interrupt_line *
     return false;
 }
 
+/* CR8 holds back every vector whose upper four bits are not above it. */
+void arch_admit_clock(bool admit)
+{
+    if (admit)
+        __asm__ volatile("mov %0, %%cr8; sti" : : "r"(VECTOR_TIMER / 16 - 1UL) : "memory");
+    else
+        __asm__ volatile("cli; mov %0, %%cr8" : : "r"(0UL) : "memory");
+}
+
 void apic_interrupt(unsigned vector)
 {
     if (vector == VECTOR_SPURIOUS)

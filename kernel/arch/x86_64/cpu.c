@@ -59,6 +59,15 @@ void arch_halt(void)
         __asm__ volatile("cli; hlt");
 }
 
+/* A PC is switched off through ACPI. A fault with no table of handlers resets it. */
+void arch_power_off(bool restart)
+{
+    static const uint16_t no_table[5];
+
+    if (restart)
+        __asm__ volatile("cli; lidt %0; int3" : : "m"(no_table));
+}
+
 /* What arch_switch() pops: six registers and a return address. The eighth word stands where a
  * call would have left its return address. */
 void *arch_stack_init(void *top, void (*start)(void))

@@ -169,14 +169,13 @@ void arch_init(uint64_t *kernel_table)
 
 static struct fault describe(const struct frame *frame)
 {
-    static const char *const causes[VECTOR_FIRST_LINE] = {
-        [0] = "division error",        [NON_MASKABLE] = "non-maskable interrupt",
-        [6] = "illegal instruction",   [DOUBLE_FAULT] = "double fault",
-        [13] = "protection fault",     [PAGE_FAULT] = "bad memory access",
-        [16] = "floating-point error", [MACHINE_CHECK] = "machine check",
-        [19] = "floating-point error",
+    static const enum fault_number numbers[VECTOR_FIRST_LINE] = {
+        [0] = FAULT_ARITHMETIC,  [NON_MASKABLE] = FAULT_MACHINE,  [DOUBLE_FAULT] = FAULT_MEMORY,
+        [12] = FAULT_MEMORY,     [13] = FAULT_PROTECTION,         [PAGE_FAULT] = FAULT_MEMORY,
+        [16] = FAULT_ARITHMETIC, [MACHINE_CHECK] = FAULT_MACHINE, [19] = FAULT_ARITHMETIC,
     };
-    struct fault fault = {causes[frame->vector] ? causes[frame->vector] : "exception", frame->pc};
+    struct fault fault = {numbers[frame->vector] ? numbers[frame->vector] : FAULT_INSTRUCTION,
+                          frame->pc};
 
     if (frame->vector == PAGE_FAULT || frame->vector == DOUBLE_FAULT)
         __asm__ volatile("mov %%cr2, %0" : "=r"(fault.address));
