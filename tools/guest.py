@@ -4,6 +4,7 @@ Everything here waits for an event. The time limit only ends a wait that would n
 """
 
 import json
+import os
 import re
 import socket
 import subprocess
@@ -17,7 +18,7 @@ from typing import Any
 
 from tools.qemu import ROOT, Machine, built_image, escaped
 
-TIME_LIMIT = 90
+TIME_LIMIT = int(os.environ.get("REXOS_TIME_LIMIT", 90))  # seconds
 REXTOOL = ROOT / "build" / "host" / "rextool"
 
 

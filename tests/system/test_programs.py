@@ -35,7 +35,7 @@ def test_libr_lists_the_manuals_columns(guest):
 
 
 def test_a_line_can_be_corrected(guest):
-    guest.console.send("nonsense\x15LIBR NOTä\x7f\x1b[AEX\bS\r\n")
+    guest.console.send("nonsense\x15LIBR NOTä\x7fS\x1b[DEX\b\r\n")
     assert "T NOTES" in guest.console.expect("BLOCKS FREE\r\n#")
 
 
@@ -57,7 +57,7 @@ def test_bye_logs_off_and_escape_logs_on(guest):
     ("overflow", "bad memory access at 7fff"), ("privileged", "(protection|illegal instruction)"),
     ("ssr", "illegal SSR")])
 def test_a_fault_ends_only_that_program(guest, deed, cause):
-    assert re.fullmatch(f"TRAP IN MISBEHAVE ON PORT 0: {cause}.* PC \\w+\n",
+    assert re.fullmatch(f"TRAP \\d+ IN MISBEHAVE ON PORT 0: {cause}.* PC \\w+\n",
                         guest.console.command(f"MISBEHAVE {deed}"))
     send_lpd(guest, b"on")
     assert guest.printer.take(2) == b"on"
@@ -103,8 +103,8 @@ def test_a_service_that_faults_is_started_again(rig):
     rig.put_program("MISBEHAVE", "RAW")
     guest = rig.boot()
     guest.connect(RAW_PORT).close()
-    guest.console.expect("TRAP IN RAW ON PORT .*\r\nRAW has ended and will be started again")
-    while guest.console.text.count("TRAP IN RAW") < 2:
+    guest.console.expect("TRAP 1 IN RAW ON PORT .*\r\nRAW has ended and will be started again")
+    while guest.console.text.count("TRAP 1 IN RAW") < 2:
         with guest.connect(RAW_PORT) as link:
             link.recv(1)
     send_lpd(guest, b"job")

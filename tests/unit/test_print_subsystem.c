@@ -186,7 +186,11 @@ static enum printer_state desk_state(struct printer *printer)
 
 struct printer *printer_find(const char *name)
 {
-    static const struct printer_ops ops = {NULL, desk_write, desk_drain, desk_state};
+    static const struct printer_ops ops = {
+        .write = desk_write,
+        .drain = desk_drain,
+        .state = desk_state,
+    };
     struct desk *desk = &desks[strcmp(name, "p1") == 0];
 
     desk->printer.ops = &ops;

@@ -188,7 +188,11 @@ static void empty_fifo(struct line *line, int times)
 
 TEST(a_serial_printer_obeys_xoff)
 {
-    static const struct line_ops ops = {line_send, line_is_drained, line_set_baud};
+    static const struct line_ops ops = {
+        .send = line_send,
+        .is_drained = line_is_drained,
+        .set_baud = line_set_baud,
+    };
     static struct line line = {.ops = &ops};
     size_t taken;
 

@@ -20,7 +20,7 @@ static const char *status_of(const struct port_info *port)
 
 static void show_port(uint64_t number, const struct port_info *port)
 {
-    char place[8] = "-";
+    char place[24] = "-";
 
     if (port->partition)
         snprintf(place, sizeof place, "%lu", port->partition);
