@@ -57,6 +57,23 @@
     X(ERR_RESET, 160, "connection reset") \
     X(ERR_PORT_IN_USE, 161, "TCP port in use") \
     /* Records and file access: 176 to 199 */ \
+    X(ERR_PROTECTED, 176, "protected against this account") \
+    X(ERR_QUOTA, 177, "the account's block quota is used up") \
+    X(ERR_NOT_REPLACEABLE, 178, "only a file of the same type and account can be replaced") \
+    X(ERR_NOT_LOADED, 179, "driver not loaded") \
+    X(ERR_RECORD_LOCKED, 180, "record locked") \
+    X(ERR_NO_FIELD, 181, "no such field") \
+    X(ERR_FIELD_TYPE, 182, "field is of another type") \
+    X(ERR_RECORD_LENGTH, 183, "does not fit the record or field") \
+    X(ERR_LAYOUT, 184, "illegal record layout") \
+    X(ERR_NO_DIRECTORY, 185, "no such directory") \
+    X(ERR_DIRECTORIES, 186, "more than 15 directories") \
+    X(ERR_KEY_LENGTH, 187, "illegal key length") \
+    X(ERR_NO_KEY, 188, "no such key") \
+    X(ERR_KEY_EXISTS, 189, "key already exists") \
+    X(ERR_NO_FREE_RECORD, 190, "no free record") \
+    X(ERR_RECORD_FREE, 191, "record is free already") \
+    X(ERR_OTHER_UNIT, 192, "a new name cannot move a file to another unit") \
     \
     /* Logical units: 200 to 215 */ \
     \

@@ -101,15 +101,9 @@ static enum status find_writer(struct call *call, uint64_t number, struct writer
     return (*writer)->phase == WRITER_OPEN ? OK : ERR_NOT_OPEN;
 }
 
-static enum status spool_create(struct call *call)
+enum status job_open(const struct queue *queue, const char *owner, const char *title,
+                     struct channel **opened, uint64_t *number)
 {
-    char name[QUEUE_NAME_SIZE];
-    enum status status = user_text(call, call->block.spool_create.queue, name, sizeof name);
-    const struct queue *queue = status == OK ? queue_named(name) : NULL;
-
-    if (!queue)
-        return status == ERR_AREA ? status : ERR_NO_QUEUE;
-
     struct spool_channel *job = calloc(1, sizeof *job);
     struct spool_label label = {0};
 
@@ -117,15 +111,30 @@ static enum status spool_create(struct call *call)
         free(job);
         return ERR_NO_MEMORY;
     }
-    text_copy(label.owner, sizeof label.owner, caller_account(call));
+    text_copy(label.owner, sizeof label.owner, owner);
+    text_copy(label.title, sizeof label.title, title ? title : "");
     if (spool_set_label(job->writer.spool, &label) != OK) {
         free_channel(job);
         return ERR_NO_MEMORY;
     }
     job->channel.ops = &job_ops;
     job->writer.settled = job_settled;
-    call->rq = job->writer.spool->entry.job;
-    return channel_open(call->run, &job->channel, &call->ra);
+    *opened = &job->channel;
+    *number = job->writer.spool->entry.job;
+    return OK;
+}
+
+static enum status spool_create(struct call *call)
+{
+    char name[QUEUE_NAME_SIZE];
+    enum status status = user_text(call, call->block.spool_create.queue, name, sizeof name);
+    const struct queue *queue = status == OK ? queue_named(name) : NULL;
+    struct channel *channel;
+
+    if (!queue)
+        return status == ERR_AREA ? status : ERR_NO_QUEUE;
+    TRY(job_open(queue, caller_account(call), NULL, &channel, &call->rq));
+    return channel_open(call->run, channel, &call->ra);
 }
 
 /* An address of 0, or an empty text, leaves the field as it is. */

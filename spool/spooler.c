@@ -77,6 +77,7 @@ static enum status start(void)
     TRY(committer_start());
     TRY(stations_start());
     spool_calls_attach();
+    lpt_attach();
     return OK;
 }
 

@@ -1,6 +1,7 @@
 /* The subsystem SPOOL: what its tasks and its calls share.
  *
  *     calls.c      SSR group 60 and the spool channel, in the callers' tasks
+ *     lpt.c        the device $LPT, likewise
  *     committer.c  the one task that commits
  *     stations.c   a task for each configured device
  *     spooler.c    start-up, and the queues */
@@ -8,6 +9,7 @@
 
 #include "spool/print/schedule.h"
 
+struct channel;
 struct station;
 
 struct queue {
@@ -45,4 +47,9 @@ void station_wake(const struct spool *spool);
 /* For people: what the queue's printer is doing. */
 const char *station_state(const struct queue *queue);
 
+/* A new job's channel, in no table yet and with no event. `title` may be NULL. */
+enum status job_open(const struct queue *queue, const char *owner, const char *title,
+                     struct channel **opened, uint64_t *number);
+
 void spool_calls_attach(void);
+void lpt_attach(void);

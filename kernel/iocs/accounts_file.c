@@ -64,7 +64,8 @@ static bool is_sound(const struct account *account)
 
 static enum status store(struct accounts *accounts)
 {
-    const struct lu_build build = {SYSTEM_ACCOUNT, TYPE_PERMANENT | TYPE_PROTECT(077), true};
+    const struct lu_build build = {
+        .account = SYSTEM_ACCOUNT, .type = TYPE_PERMANENT | TYPE_PROTECT(077), .replace = true};
 
     for (size_t i = 0; i < accounts->count; i++)
         accounts->records[i].checksum = record_checksum(&accounts->records[i]);
@@ -152,7 +153,8 @@ static enum status read_damaged(void **data, size_t *size)
 
 static enum status set_aside(const void *data, size_t size)
 {
-    const struct lu_build build = {SYSTEM_ACCOUNT, TYPE_SYSTEM | TYPE_PROTECT(077), false};
+    const struct lu_build build = {
+        .account = SYSTEM_ACCOUNT, .type = TYPE_SYSTEM | TYPE_PROTECT(077), .replace = false};
     enum status status = ERR_FILE_EXISTS;
     char name[LU_NAME_SIZE];
 

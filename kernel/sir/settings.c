@@ -100,7 +100,8 @@ static enum status save_password(void)
 
 static enum status save_config(void)
 {
-    const struct lu_build build = {SYSTEM_ACCOUNT, TYPE_STAND_ALONE | TYPE_PROTECT(077), true};
+    const struct lu_build build = {
+        .account = SYSTEM_ACCOUNT, .type = TYPE_STAND_ALONE | TYPE_PROTECT(077), .replace = true};
     size_t length = config_format(&config, NULL, 0);
     struct config_file *file = malloc(sizeof *file + length + 1);
 

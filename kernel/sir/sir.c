@@ -1,6 +1,7 @@
 /* SIR: the start-up of the system, in order, and its end. It never waits for a person. */
 #include "kernel/sir/sir.h"
 
+#include "kernel/iocs/devices.h"
 #include "kernel/iocs/units.h"
 #include "kernel/port/console.h"
 #include "kernel/port/port.h"
@@ -67,6 +68,7 @@ static void start_system(void *argument)
         report("CANNOT START: %s", status_text(status));
         return;
     }
+    devices_start();
 
     bool all_started = start_subsystems();
 

@@ -1,4 +1,4 @@
-/* The SSRs that only ask: the time, the system's state and the list of files. */
+/* The SSRs that only ask: the time and the system's state. */
 #include "kernel/iocs/lu/lu.h"
 #include "kernel/iocs/units.h"
 #include "kernel/port/port.h"
@@ -52,42 +52,6 @@ static enum status ssr_system_info(struct call *call)
     return user_result(call, block->area, block->length, &info, sizeof info);
 }
 
-static struct file_entry entry_for(const struct file_info *info)
-{
-    return (struct file_entry){
-        .type = info->type,
-        .privilege = ACCOUNT_PRIVILEGE(info->account),
-        .group = ACCOUNT_GROUP(info->account),
-        .user = ACCOUNT_USER(info->account),
-        .cost = info->cost,
-        .blocks = info->blocks,
-        .bytes = info->size,
-        .created = info->created,
-        .last_used = info->last_used,
-        .header = info->rda,
-    };
-}
-
-static enum status ssr_next_file(struct call *call)
-{
-    const struct ssr_next_file *block = &call->block.next_file;
-    char after[LU_NAME_SIZE];
-    struct file_info info;
-    struct file_entry entry = {0};
-
-    TRY(user_text(call, block->name, after, sizeof after));
-
-    enum status status = lu_next(system_unit(), after, &info);
-
-    if (status == OK)
-        entry = entry_for(&info);
-    else if (status == ERR_END || !info.name[0])
-        return status;
-    text_copy(entry.name, sizeof entry.name, info.name);
-    return user_result(call, block->area, block->length, &entry, sizeof entry);
-}
-
 SSR_HANDLER(time);
 SSR_HANDLER(uptime);
 SSR_HANDLER(system_info);
-SSR_HANDLER(next_file);

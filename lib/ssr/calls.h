@@ -74,7 +74,36 @@ enum ssr_access {
     X(61, 0, listen, SSR_SYSTEM, port) /* RA = channel */ \
     X(61, 1, accept, SSR_SYSTEM, channel, area, length) /* RA = channel; the peer as text */ \
     \
-    /* 62: files */ \
+    /* Files: see lib/ssr/files.h. A name is [unit/]name; "$name" is a device. */ \
+    X(62, 0, open_file, SSR_ANY, name, mode, form_height) /* enum open_mode; RA = channel */ \
+    /* Provisional until closed. "name!" or `replace` lets it replace a file, whose protection */ \
+    /* and cost it keeps; a new one has 77. Type 0 is that file's type, or text. RA = channel */ \
+    X(62, 1, build_file, SSR_ANY, name, type, replace) \
+    X(62, 2, delete_file, SSR_ANY, name) \
+    X(62, 3, change_file, SSR_ANY, name, what, new_name, protection, cost, load) /* CHANGE_ */ \
+    X(62, 4, query_file, SSR_ANY, name, area, length) /* struct file_entry */ \
+    X(62, 5, seek, SSR_ANY, channel, offset, origin) /* enum seek_origin; RA = position */ \
+    X(62, 6, channel_info, SSR_ANY, channel, area, length) /* struct channel_info */ \
+    X(62, 7, unit_usage, SSR_ANY, name, area, length) /* struct unit_usage of the name's unit */ \
+    /* Copies `source` whole, to a build of `name` or a device, and closes that. */ \
+    /* On failure, RQ = 1 if it was the source that could not be opened. */ \
+    X(62, 8, copy_file, SSR_ANY, name, source) \
+    X(62, 9, set_layout, SSR_ANY, channel, area, length) /* struct file_layout, on a new build */ \
+    X(62, 10, get_layout, SSR_ANY, channel, area, length) \
+    /* `place` is a field, with a string of one format a field, or else a byte. RQ = record. */ \
+    X(62, 11, read_record, SSR_ANY, channel, record, place, formats, area, length, lock) \
+    X(62, 12, write_record, SSR_ANY, channel, record, place, formats, area, length, lock) \
+    X(62, 13, unlock_record, SSR_ANY, channel) \
+    X(62, 14, add_directory, SSR_ANY, channel, key_length) /* RA = its number */ \
+    X(62, 15, find_key, SSR_ANY, channel, directory, key, key_length) /* RA = record */ \
+    /* The next higher key goes to the area. RA = record, RQ = its length; or ERR_END. */ \
+    X(62, 16, next_key, SSR_ANY, channel, directory, key, key_length, area, length) \
+    X(62, 17, insert_key, SSR_ANY, channel, directory, key, key_length, record) \
+    /* Each entry is a key and 8 bytes of record number. RQ = entries done, on failure too. */ \
+    X(62, 18, insert_keys, SSR_ANY, channel, directory, area, key_length, count) \
+    X(62, 19, delete_key, SSR_ANY, channel, directory, key, key_length) /* RA = record */ \
+    X(62, 20, take_record, SSR_ANY, channel) /* RA = a record that was free */ \
+    X(62, 21, free_record, SSR_ANY, channel, record) \
     \
     /* 63: logical units */ \
     \

@@ -1,8 +1,8 @@
-/* What the calls system_info, port_info and next_file return. The kernel copies as much of a
- * structure as the area holds, so fields may be added at the end. Times are milliseconds. */
+/* What the calls system_info and port_info return. The kernel copies as much of a structure as the
+ * area holds, so fields may be added at the end. Times are milliseconds. */
 #pragma once
 
-#include "lib/base.h"
+#include "lib/ssr/files.h"
 
 struct system_info {
     uint64_t port;
@@ -50,18 +50,4 @@ struct port_info {
     char account[32];
     char program[64];
     char line[48]; /* "serial:1", or the address of a network terminal */
-};
-
-struct file_entry {
-    char name[64];
-    uint64_t type; /* the header's TYPE: protection in bits 14-9, the file type in bits 4-0 */
-    uint64_t privilege;
-    uint64_t group;
-    uint64_t user;
-    uint64_t cost; /* in hundredths */
-    uint64_t blocks;
-    uint64_t bytes;
-    uint64_t created; /* since 1970 */
-    uint64_t last_used;
-    uint64_t header; /* its RDA; 0 if the header is damaged, and only the name is known */
 };

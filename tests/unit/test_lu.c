@@ -119,7 +119,7 @@ TEST(build_is_provisional_until_closed)
 {
     struct bad_card *card = rig_card(512, 0);
     struct lu *lu = rig_mount(card);
-    struct lu_build fresh = {SYSTEM_ACCOUNT, TYPE_TEXT, false};
+    struct lu_build fresh = {.account = SYSTEM_ACCOUNT, .type = TYPE_TEXT, .replace = false};
     uint64_t before = rig_free_blocks(lu);
     struct lu_file *first;
     struct lu_file *second;
@@ -151,14 +151,25 @@ TEST(replacing_needs_leave_and_equal_type_and_account)
     struct lu_file *file;
 
     CHECK_OK(rig_store(lu, "A", 10, 1));
-    CHECK_EQUAL(lu_build(lu, "A", &(struct lu_build){SYSTEM_ACCOUNT, TYPE_TEXT, false}, &file),
-                ERR_FILE_EXISTS);
-    CHECK_EQUAL(lu_build(lu, "A", &(struct lu_build){SYSTEM_ACCOUNT, TYPE_BASIC, true}, &file),
-                ERR_NOT_ALLOWED);
-    CHECK_EQUAL(lu_build(lu, "A", &(struct lu_build){ACCOUNT(1, 0, 1), TYPE_TEXT, true}, &file),
+    CHECK_EQUAL(
+        lu_build(lu, "A",
+                 &(struct lu_build){.account = SYSTEM_ACCOUNT, .type = TYPE_TEXT, .replace = false},
+                 &file),
+        ERR_FILE_EXISTS);
+    CHECK_EQUAL(
+        lu_build(lu, "A",
+                 &(struct lu_build){.account = SYSTEM_ACCOUNT, .type = TYPE_BASIC, .replace = true},
+                 &file),
+        ERR_NOT_ALLOWED);
+    CHECK_EQUAL(lu_build(lu, "A",
+                         &(struct lu_build){
+                             .account = ACCOUNT(1, 0, 1), .type = TYPE_TEXT, .replace = true},
+                         &file),
                 ERR_NOT_ALLOWED);
     CHECK(rig_holds(lu, "A", 10, 1));
-    CHECK_OK(lu_store(lu, "A", &(struct lu_build){SYSTEM_ACCOUNT, TYPE_TEXT, true}, "", 0));
+    CHECK_OK(lu_store(
+        lu, "A", &(struct lu_build){.account = SYSTEM_ACCOUNT, .type = TYPE_TEXT, .replace = true},
+        "", 0));
     CHECK_EQUAL(TYPE_PROTECTION(rig_info(lu, "A").type), 0);
     rig_finish(card, lu);
 }

@@ -64,7 +64,7 @@ TEST(areas_and_ordinary_files_do_not_mix)
 {
     struct bad_card *card = rig_card(1000, 0);
     struct lu *lu = rig_mount(card);
-    struct lu_build same = {SYSTEM_ACCOUNT, TYPE_CONTIGUOUS, true};
+    struct lu_build same = {.account = SYSTEM_ACCOUNT, .type = TYPE_CONTIGUOUS, .replace = true};
     struct lu_file *file;
     struct disc *area;
     struct disc *second;

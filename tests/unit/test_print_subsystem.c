@@ -138,6 +138,10 @@ struct lu *system_unit(void)
     return NULL;
 }
 
+void lpt_attach(void)
+{
+}
+
 enum status lu_area_open(struct lu *lu, const char *name, struct disc **opened)
 {
     (void)lu;

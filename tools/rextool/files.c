@@ -133,6 +133,8 @@ static bool store_file(struct lu *lu, const struct request *request, const struc
     if (status == OK) {
         build.account = old.account;
         build.type = old.type;
+        build.flags = old.flags;
+        build.cost = old.cost;
     } else if (status == ERR_NO_FILE) {
         build.type = type_of_content(content->data, content->size) | TYPE_PROTECT(077);
     } else {
@@ -140,6 +142,12 @@ static bool store_file(struct lu *lu, const struct request *request, const struc
     }
     if (!apply_options(request, &build.type))
         return false;
+    if (request->always_load && (build.type & TYPE_MASK) != TYPE_DRIVER)
+        return complain("--always-load: %s is not a driver", name);
+    if (request->always_load)
+        build.flags |= DRIVER_ALWAYS_LOAD;
+    if (status == OK && old.record_length > 0)
+        return complain("%s: has records, which replacing would lose", name);
     if (status == OK && (build.type & TYPE_MASK) != (old.type & TYPE_MASK))
         return complain("%s: is of type %c, and replacing cannot change that", name,
                         type_letter(old.type));

@@ -21,11 +21,12 @@ struct command {
 
 static const struct command commands[] = {
     {"ls", "IMAGE", 1, "", command_ls, "List the files."},
-    {"put", "IMAGE FILE NAME", 3, "pt", command_put,
+    {"put", "IMAGE FILE NAME", 3, "pta", command_put,
      "Store FILE as NAME, replacing what is there. The name REX is the kernel.\n"
      "      --protection NN  two octal digits, against lower and equal privilege:\n"
      "                       4 read, 2 write, 1 copy (77 for a new file)\n"
-     "      --type LETTER    S, B, A, T, F, C or $ (by its content for a new file)"},
+     "      --type LETTER    S, B, A, T, F, C or $ (by its content for a new file)\n"
+     "      --always-load    for a driver: load it even if it is marked NO LOAD"},
     {"get", "IMAGE NAME FILE", 3, "", command_get, "Copy NAME to FILE; - is standard output."},
     {"check", "IMAGE", 1, "", command_check, "Check the whole unit, and print each fault."},
     {"format", "IMAGE", 1, "f", command_format,
@@ -36,11 +37,9 @@ static const struct command commands[] = {
 };
 
 static const struct option options[] = {
-    {"help", no_argument, NULL, 'h'},
-    {"force", no_argument, NULL, 'f'},
-    {"protection", required_argument, NULL, 'p'},
-    {"type", required_argument, NULL, 't'},
-    {0},
+    {"help", no_argument, NULL, 'h'},       {"always-load", no_argument, NULL, 'a'},
+    {"force", no_argument, NULL, 'f'},      {"protection", required_argument, NULL, 'p'},
+    {"type", required_argument, NULL, 't'}, {0},
 };
 
 bool complain(const char *format, ...)
@@ -91,6 +90,8 @@ static bool parse(const struct command *command, int argc, char **argv, struct r
             return complain("%s does not take --%s", command->name, options[index].name);
         if (code == 'f')
             request->force = true;
+        else if (code == 'a')
+            request->always_load = true;
         else if (code == 'p')
             request->protection = optarg;
         else

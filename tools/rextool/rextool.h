@@ -7,6 +7,7 @@
 struct request {
     const char *operands[3]; /* the first is the image */
     bool force;
+    bool always_load;
     const char *protection; /* NULL if not given */
     const char *type;
 };

@@ -39,3 +39,6 @@ void on_break(void (*escape)(void), void (*control_c)(void));
 /* For on_break(): only makes break_seen() true, once. */
 void note_break(void);
 bool break_seen(void);
+
+/* Why the last failed call of the C library on a file failed, more exactly than errno says. */
+enum status file_status(void);

@@ -228,8 +228,7 @@ static enum status create_area(struct lu *lu, const char *name, struct buffer **
     char key[LU_NAME_SIZE];
 
     TRY(name_to_key(name, key));
-    TRY(dmap_take_block(lu, KIND_HEADER, header));
-    header_init(*header, key, SYSTEM_ACCOUNT, TYPE_CONTIGUOUS | TYPE_PROTECT(077));
+    TRY(header_create(lu, key, SYSTEM_ACCOUNT, TYPE_CONTIGUOUS | TYPE_PROTECT(077), header));
     (*header)->header.info.status = STAT_AREA;
     return index_add(lu, key, (*header)->rda);
 }

@@ -32,6 +32,7 @@ struct tally {
     uint64_t blocks;
     uint64_t end; /* the file's block after its last extent so far */
     bool holes;
+    uint64_t keys; /* in the directory that it is in */
 };
 
 PRINTF_LIKE(3) static void fault(struct census *census, const char *name, const char *format, ...)
@@ -102,6 +103,49 @@ static enum status visit_extent(void *context, const void *entry)
     return claim(tally, extent->rda, extent->count);
 }
 
+static enum status visit_key(void *context, const void *entry)
+{
+    (void)entry;
+    ((struct tally *)context)->keys++;
+    return OK;
+}
+
+static enum status walk_directory(struct tally *tally, struct buffer *file, uint64_t number,
+                                  struct buffer *master)
+{
+    const struct directory *directory = &file->header.index_map.directory[number];
+    struct lu *lu = tally->census->lu;
+    struct tree tree = directory_tree_of(lu, file, master, directory->key_length);
+
+    if (!dmap_run_is_valid(lu, directory->master, 1))
+        return ERR_DAMAGED;
+    TRY(claim(tally, directory->master, 1));
+    TRY(block_read(lu, directory->master, KIND_NODE, master));
+    tally->keys = 0;
+    TRY(tree_walk(&tree, &(struct visitor){visit_node, visit_key, tally}));
+    if (tally->census->thorough && tally->keys != directory->keys)
+        fault(tally->census, tally->name, "directory %lu counts %lu keys, but has %lu", number,
+              directory->keys, tally->keys);
+    return OK;
+}
+
+static enum status walk_directories(struct tally *tally, struct buffer *file)
+{
+    if (!(file->header.info.status & STAT_INDEXED))
+        return OK;
+
+    struct buffer *master = buffer_new(0, KIND_NODE);
+    enum status status = master ? OK : ERR_NO_MEMORY;
+
+    for (uint64_t i = 0; i <= file->header.index_map.directories && status == OK; i++) {
+        status = walk_directory(tally, file, i, master);
+        if (status != OK)
+            status = note_failure(tally->census, tally->name, "directory", status);
+    }
+    buffer_free(master);
+    return status;
+}
+
 static void check_header(struct tally *tally, const struct header *header)
 {
     const struct file_info *info = &header->info;
@@ -159,6 +203,8 @@ static enum status walk_file(struct tally *tally, const struct index_entry *entr
     if (!has_content(entry->header))
         return OK;
 
+    TRY(walk_directories(tally, file));
+
     struct tree tree = tree_of(census->lu, file);
 
     status = tree_walk(&tree, &(struct visitor){visit_node, visit_extent, tally});
@@ -190,6 +236,13 @@ static enum status visit_file(void *context, const void *found)
     return is_overdrawn(census) ? ERR_DAMAGED : status;
 }
 
+static enum status visit_usage(void *context, const void *entry)
+{
+    (void)context;
+    (void)entry;
+    return OK;
+}
+
 static enum status walk_index(struct census *census, struct buffer *index)
 {
     struct tally tally = {.census = census, .name = "INDEX", .blocks = 1};
@@ -199,6 +252,12 @@ static enum status walk_index(struct census *census, struct buffer *index)
     struct tree tree = tree_of(census->lu, index);
 
     TRY(tree_walk(&tree, &(struct visitor){visit_node, visit_file, &tally}));
+    tree = usage_tree_of(census->lu, index);
+
+    enum status status = tree_walk(&tree, &(struct visitor){visit_node, visit_usage, &tally});
+
+    if (status != OK)
+        return note_failure(census, tally.name, "usage of the accounts", status);
     if (census->thorough)
         check_header(&tally, &index->header);
     return OK;
@@ -297,7 +356,7 @@ static enum status check_unit(struct census *census, struct buffer *buffer)
     if (free_blocks != state->free)
         fault(census, "DMAP", "its header counts %lu free blocks, its cylinders %lu", state->free,
               free_blocks);
-    return OK;
+    return census->faults > 0 ? OK : usage_check(census->lu, &census->faults);
 }
 
 enum status census_check(struct lu *lu)

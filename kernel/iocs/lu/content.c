@@ -64,8 +64,7 @@ enum status content_allot(struct lu *lu, struct buffer *file, uint64_t block, ui
     uint64_t near = adjoins ? before.rda + before.count : 0;
 
     TRY(dmap_take(lu, near, least, most, run));
-    file->header.info.blocks += run->count;
-    file->dirty = true;
+    TRY(usage_count(lu, file, run->count));
 
     struct extent_entry extent = {
         .last = big_endian(block + run->count - 1),
@@ -210,9 +209,9 @@ static enum status release_extent(struct lu *lu, struct buffer *file)
     TRY(seek_extent(&tree, 0, &extent));
     TRY(dmap_give(lu, extent.rda, extent.count));
     TRY(tree_remove(&tree, &extent.last));
+    TRY(usage_count(lu, file, -extent.count));
 
     /* It may be committed like this, and must then pass as a plain file with holes. */
-    info->blocks -= extent.count;
     info->status &= ~(STAT_HASHED | STAT_AREA);
     info->size = LU_FILE_LIMIT;
     file->dirty = true;

@@ -8,12 +8,48 @@
 
 #include "kernel/iocs/lu/unit.h"
 
+static void apply_quota(struct lu_file *file)
+{
+    file->lu->quota = file->build.has_quota ? &file->build.quota : NULL;
+}
+
+enum status file_enter(struct lu_file *file)
+{
+    enum status status = unit_enter(file->lu, CHANGING);
+
+    apply_quota(file);
+    return file->writable ? status : ERR_READ_ONLY;
+}
+
+enum status file_leave(struct lu_file *file, enum status status)
+{
+    file->lu->quota = NULL;
+    return unit_leave(file->lu, status);
+}
+
+void lu_set_quota(struct lu_file *file, uint64_t quota)
+{
+    file->build.has_quota = true;
+    file->build.quota = quota;
+}
+
+bool lu_is_readable(const struct lu_file *file)
+{
+    return !file->unreadable;
+}
+
+bool lu_is_writable(const struct lu_file *file)
+{
+    return file->writable;
+}
+
 /* Ends the transaction that opens a file, and lists the handle if all went well. */
 static enum status hand_out(const struct lu_file *draft, struct lu_file *file, enum status status,
                             struct lu_file **opened)
 {
     struct lu *lu = draft->lu;
 
+    lu->quota = NULL;
     status = journal_end(lu, status);
     if (status == OK) {
         *file = *draft;
@@ -53,6 +89,29 @@ enum status lu_open(struct lu *lu, const char *name, bool writable, struct lu_fi
     return hand_out(&draft, file, status, opened);
 }
 
+static enum status open_as(struct lu_file *file, const char *name, uint32_t account)
+{
+    struct buffer *header;
+
+    TRY(index_lookup(file->lu, name, &header));
+    file->rda = header->rda;
+    return rights_admit(file, header, account);
+}
+
+enum status lu_open_as(struct lu *lu, const char *name, const struct lu_user *user,
+                       enum open_mode mode, struct lu_file **opened)
+{
+    struct lu_file draft = {.lu = lu, .mode = mode, .build.port = user->port};
+    struct lu_file *file = malloc(sizeof *file);
+
+    if (!file)
+        return ERR_NO_MEMORY;
+
+    enum status status = unit_enter(lu, LOOKING) ?: open_as(&draft, name, user->account);
+
+    return hand_out(&draft, file, status, opened);
+}
+
 /* Finds the file that a build would replace, if any, and checks that it may. */
 static enum status find_target(struct lu *lu, const char *name, const struct lu_build *build,
                                struct buffer **target)
@@ -72,7 +131,9 @@ static enum status find_target(struct lu *lu, const char *name, const struct lu_
     if (!has_content(old->rda) || old->account != build->account ||
         (old->type & TYPE_MASK) != (build->type & TYPE_MASK))
         return ERR_NOT_ALLOWED;
-    return area_is_open(lu, old->rda) ? ERR_BUSY : OK;
+    if (area_is_open(lu, old->rda) || is_locked_for_writing(lu, old->rda, build->port))
+        return ERR_BUSY;
+    return OK;
 }
 
 static enum status start_build(struct lu_file *file, const char *name)
@@ -82,8 +143,9 @@ static enum status start_build(struct lu_file *file, const char *name)
 
     TRY(name_to_key(name, key));
     TRY(find_target(file->lu, key, &file->build, &header));
-    TRY(dmap_take_block(file->lu, KIND_HEADER, &header));
-    header_init(header, key, file->build.account, file->build.type);
+    TRY(header_create(file->lu, key, file->build.account, file->build.type, &header));
+    header->header.info.flags = file->build.flags;
+    header->header.info.cost = file->build.cost;
     header->header.info.status = STAT_BUILDING;
     file->rda = header->rda;
     nameless_key(file->rda, key);
@@ -98,7 +160,7 @@ enum status lu_build(struct lu *lu, const char *name, const struct lu_build *bui
 
     if (!file)
         return ERR_NO_MEMORY;
-    return hand_out(&draft, file, unit_enter(lu, CHANGING) ?: start_build(&draft, name), opened);
+    return hand_out(&draft, file, file_enter(&draft) ?: start_build(&draft, name), opened);
 }
 
 static enum status get_info(struct lu_file *file, struct file_info *info)
@@ -150,12 +212,11 @@ static enum status read_file(struct lu_file *file, uint64_t offset, void *data, 
 enum status lu_read(struct lu_file *file, uint64_t offset, void *data, size_t length, size_t *done)
 {
     *done = 0;
-    return TRANSACT(file->lu, LOOKING, read_file(file, offset, data, length, done));
+    return READ_FILE(file, read_file(file, offset, data, length, done));
 }
 
 /* Whole blocks that arrive in order are hashed now; the rest is read back at the close. */
-static enum status write_file(struct lu_file *file, uint64_t offset, const void *data,
-                              size_t length)
+enum status file_write_at(struct lu_file *file, uint64_t offset, const void *data, size_t length)
 {
     if (offset < file->hash.length)
         file->hash = (struct partial_hash){0};
@@ -164,12 +225,19 @@ static enum status write_file(struct lu_file *file, uint64_t offset, const void 
     return content_write(file->lu, file->rda, offset, data, length);
 }
 
+static enum status write_file(struct lu_file *file, uint64_t offset, const void *data,
+                              size_t length)
+{
+    struct buffer *header;
+
+    TRY(header_get(file->lu, file->rda, &header));
+    return file_write_at(file, file->mode == OPEN_APPEND ? header->header.info.size : offset, data,
+                         length);
+}
+
 enum status lu_write(struct lu_file *file, uint64_t offset, const void *data, size_t length)
 {
-    if (!file->writable)
-        return ERR_READ_ONLY;
-
-    enum status status = TRANSACT(file->lu, CHANGING, write_file(file, offset, data, length));
+    enum status status = CHANGE_FILE(file, write_file(file, offset, data, length));
 
     if (status != OK && file->building)
         file->failure = status;
@@ -222,6 +290,7 @@ static enum status finish_build(struct lu_file *file, uint64_t *replaced)
     header->header.info.status &= ~STAT_BUILDING;
     TRY(set_hash(file, header));
     if (target) {
+        header->header.info.charges = target->header.info.charges;
         swap_contents(lu, target, header);
         *replaced = target->rda;
         return OK;
@@ -285,7 +354,7 @@ static enum status store(struct lu_file *file, const char *name, const void *dat
 enum status lu_store(struct lu *lu, const char *name, const struct lu_build *build,
                      const void *data, size_t size)
 {
-    struct lu_file file = {.lu = lu, .build = *build};
+    struct lu_file file = {.lu = lu, .writable = true, .build = *build};
 
-    return TRANSACT(lu, CHANGING, store(&file, name, data, size));
+    return CHANGE_FILE(&file, store(&file, name, data, size));
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "lib/disc.h"
+#include "lib/ssr/files.h"
 
 #define LU_ID      0403
 #define LU_VERSION 1
@@ -95,6 +96,14 @@ struct extent_entry {
     uint64_t count;
 };
 
+/* A leaf entry of the usage tree, whose root is the FMAP of INDEX's header. */
+struct usage_entry {
+    uint64_t account; /* big-endian */
+    uint64_t blocks;  /* of all its files, nameless ones too */
+    uint64_t peak;
+    uint64_t charges; /* for opening other accounts' files, in hundredths */
+};
+
 /* ACNT: privilege 0-3, group 0-16383, user 0-65535. */
 #define ACCOUNT(privilege, group, user) ((uint32_t)(privilege) << 30 | (group) << 16 | (user))
 #define ACCOUNT_PRIVILEGE(account)      ((account) >> 30)
@@ -102,29 +111,11 @@ struct extent_entry {
 #define ACCOUNT_USER(account)           ((account)&0xffff)
 #define SYSTEM_ACCOUNT                  ACCOUNT(3, 0, 1)
 
-/* TYPE: a file type, the processor bit and the protection. */
-enum file_type {
-    TYPE_PERMANENT = 000,   /* P: INDEX, ACCOUNTS, DMAP and REX */
-    TYPE_SYSTEM = 001,      /* S */
-    TYPE_BASIC = 002,       /* B */
-    TYPE_STAND_ALONE = 003, /* A */
-    TYPE_TEXT = 030,        /* T */
-    TYPE_FORMATTED = 031,   /* F */
-    TYPE_CONTIGUOUS = 032,  /* C */
-    TYPE_DRIVER = 036       /* $ */
-};
-
-#define TYPE_MASK      037
-#define TYPE_PROCESSOR 0400
-
-/* Two octal digits, against lower and equal privilege: 4 read, 2 write, 1 copy. */
-#define TYPE_PROTECT(digits)  ((digits) << 9)
-#define TYPE_PROTECTION(type) ((type) >> 9 & 077)
-
 /* STAT */
 #define STAT_BUILDING 0x8000 /* provisional */
 #define STAT_REPLACED 0x4000 /* the former content of the file that DREP gives */
 #define STAT_DELETED  0x2000 /* goes at its last close */
+#define STAT_INDEXED  0x0800 /* FMAP is a struct index_map */
 #define STAT_AREA     0x0004 /* written without the journal */
 #define STAT_HASHED   0x0002 /* HASH is valid */
 
@@ -160,6 +151,23 @@ struct unit_state {
     uint64_t first_unused; /* FUDA: cylinders from this RDA on are free and unwritten */
 };
 
+/* A tree of keys with record numbers. Its root fills a node block of its own. */
+struct directory {
+    uint64_t key_length;
+    uint64_t master; /* the root's RDA */
+    uint64_t keys;
+};
+
+/* The keys of directory 0 are the numbers of the freed records, big-endian. */
+#define FREED_RECORDS 0
+
+/* The FMAP of an index file. */
+struct index_map {
+    uint64_t directories;  /* the number of the last */
+    uint64_t first_unused; /* no record from this one on has ever been taken */
+    struct directory directory[1 + DIRECTORIES_MOST];
+};
+
 #define FMAP_SIZE 512
 #define ROOT_SIZE 3072
 
@@ -168,7 +176,9 @@ struct header {
     struct file_info info;
     uint8_t reserved[BLOCK_SIZE - ROOT_SIZE - FMAP_SIZE - 16 - sizeof(struct file_info)];
     union {
-        uint8_t format_map[FMAP_SIZE]; /* FMAP: 64 fields or 15 directories */
+        uint8_t format_map[FMAP_SIZE]; /* FMAP */
+        struct field fields[FIELDS_MOST];
+        struct index_map index_map;
         struct unit_state unit;
     };
     struct node root; /* DMAP has no tree, and keeps this room for its spare-block table */

@@ -53,7 +53,8 @@ bool header_is_valid(const struct lu *lu, const struct buffer *buffer)
     bool without_holes = info->status & (STAT_HASHED | STAT_AREA);
 
     return info->rda == buffer->rda && is_name_key(info->name) &&
-           !(info->status & ~(STAT_NAMELESS | STAT_HASHED | STAT_AREA)) && info->blocks > 0 &&
+           !(info->status & ~(STAT_NAMELESS | STAT_INDEXED | STAT_HASHED | STAT_AREA)) &&
+           layout_is_valid(&buffer->header) && info->blocks > 0 &&
            info->blocks <= lu->state.blocks && info->size <= LU_FILE_LIMIT &&
            (!without_holes || divide_up(info->size, BLOCK_SIZE) < info->blocks);
 }
@@ -79,6 +80,19 @@ void header_init(struct buffer *buffer, const char *key, uint32_t account, uint1
     info->rda = buffer->rda;
     if (buffer->rda != RDA_DMAP)
         tree_clear(&tree);
+    if (buffer->rda == RDA_INDEX) {
+        tree = usage_tree_of(NULL, buffer);
+        tree_clear(&tree);
+    }
+}
+
+enum status header_create(struct lu *lu, const char *key, uint32_t account, uint16_t type,
+                          struct buffer **got)
+{
+    TRY(dmap_take_block(lu, KIND_HEADER, got));
+    header_init(*got, key, account, type);
+    (*got)->header.info.blocks = 0;
+    return usage_count(lu, *got, 1);
 }
 
 enum status header_get(struct lu *lu, uint64_t rda, struct buffer **got)

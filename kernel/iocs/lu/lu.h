@@ -5,7 +5,7 @@
  * After a disc error the unit recovers by itself on the next call.
  *
  * Several tasks may call at once, as each call takes the unit's lock. Names are case-blind.
- * Access rights are the caller's business. */
+ * Only the calls that are given an account look at protection. */
 #pragma once
 
 #include "kernel/iocs/lu/format.h"
@@ -70,6 +70,11 @@ struct lu_build {
     uint32_t account;
     uint16_t type; /* such as TYPE_TEXT | TYPE_PROTECT(077) */
     bool replace;
+    uint32_t flags; /* NLF */
+    uint64_t cost;
+    const void *port; /* as in struct lu_user */
+    bool has_quota;   /* else the account may fill the unit */
+    uint64_t quota;
 };
 
 /* Creates or replaces a whole file of any size, all or nothing. */
@@ -110,6 +115,98 @@ enum status lu_close(struct lu_file *file);
 
 /* Closes a file, and discards it if it is a build. */
 void lu_clear(struct lu_file *file);
+
+/* Files on behalf of a user. What the protection denies gives ERR_PROTECTED. */
+
+struct lu_user {
+    uint32_t account;
+    const void *port; /* locks hold against handles for which this differs */
+};
+
+struct lu_change {
+    unsigned what; /* CHANGE_ bits */
+    const char *name;
+    uint16_t protection;
+    uint64_t cost;
+    uint32_t flags;
+};
+
+struct lu_usage {
+    uint64_t blocks;
+    uint64_t peak;
+    uint64_t charges; /* in hundredths */
+};
+
+/* The RIGHT_ bits that an account has to a file. */
+unsigned lu_rights(const struct file_info *info, uint32_t account);
+
+/* The manual's opens. All but OPEN_REFERENCE charge COST and set LDAT and NTAC, unless the unit is
+ * read-only. ERR_BUSY if a lock is in the way. After OPEN_APPEND, a write's offset is ignored. */
+enum status lu_open_as(struct lu *lu, const char *name, const struct lu_user *user,
+                       enum open_mode mode, struct lu_file **opened);
+bool lu_is_readable(const struct lu_file *file);
+bool lu_is_writable(const struct lu_file *file);
+
+/* From now on, a write that takes the file's owner beyond this many blocks gives ERR_QUOTA. */
+void lu_set_quota(struct lu_file *file, uint64_t quota);
+
+enum status lu_delete_as(struct lu *lu, const char *name, uint32_t account);
+enum status lu_change(struct lu *lu, const char *name, uint32_t account,
+                      const struct lu_change *change);
+
+/* What an account has on this unit. All zeros if it never had anything. */
+enum status lu_usage(struct lu *lu, uint32_t account, struct lu_usage *usage);
+
+/* Records. A file without a layout is taken as records of TEXT_RECORD bytes. */
+
+/* Makes an empty build a formatted or a relative file, according to its type. */
+enum status lu_set_layout(struct lu_file *file, const struct file_layout *layout);
+enum status lu_get_layout(struct lu_file *file, struct file_layout *layout);
+
+struct lu_transfer {
+    uint64_t record;
+    uint64_t place;      /* the first field of a formatted record, or else the first byte */
+    const char *formats; /* a formatted file's: one enum field_format for each field to move */
+    bool lock;           /* keeps other ports from the record until this handle's next transfer */
+};
+
+/* A read gives as much as there is. A write is all or nothing, and fills fields up with zeros. */
+enum status lu_read_record(struct lu_file *file, const struct lu_transfer *transfer, void *data,
+                           size_t length, size_t *done);
+enum status lu_write_record(struct lu_file *file, const struct lu_transfer *transfer,
+                            const void *data, size_t length);
+void lu_unlock_record(struct lu_file *file);
+
+/* Keys. Directories count from 1. */
+
+/* A shorter key than its directory's is filled up with zeros. */
+struct lu_key {
+    uint64_t directory;
+    size_t length;
+    uint8_t bytes[KEY_MOST];
+    uint64_t record;
+};
+
+/* The first makes an index file of a relative one, with all its records free. */
+enum status lu_add_directory(struct lu_file *file, uint64_t key_length, uint64_t *number);
+
+/* These three set key->record. lu_next_key() also puts the next higher key in place of the given
+ * one, or the first if that has no length; ERR_END if there is none. */
+enum status lu_find_key(struct lu_file *file, struct lu_key *key);
+enum status lu_next_key(struct lu_file *file, struct lu_key *key);
+enum status lu_delete_key(struct lu_file *file, struct lu_key *key);
+
+/* Each entry is `key_length` bytes and then its record's number in 8. Many share a commit, so a
+ * failure or a cut may leave a first part; after a failure `*done` counts it. */
+enum status lu_insert_keys(struct lu_file *file, uint64_t directory, size_t key_length,
+                           const void *entries, size_t count, size_t *done);
+
+/* An index file's free records. The lowest is taken first. Neither call touches its content. */
+enum status lu_take_record(struct lu_file *file, uint64_t *record);
+enum status lu_free_record(struct lu_file *file, uint64_t record);
+
+/* Fills an empty build with a file's content, layout and keys. The units may differ. */
+enum status lu_copy(struct lu_file *to, struct lu_file *from);
 
 /* Areas: files used as discs.
  *

@@ -107,6 +107,60 @@ enum status lu_rename(struct lu *lu, const char *name, const char *new_name)
     return TRANSACT(lu, CHANGING, rename_file(lu, name, new_name));
 }
 
+/* Only the system may remove a file whose header no longer says whose it is. */
+static enum status check_right(struct lu *lu, const char *name, uint32_t account, unsigned right)
+{
+    struct buffer *file;
+    enum status status = index_lookup(lu, name, &file);
+
+    if (status == ERR_DAMAGED && ACCOUNT_PRIVILEGE(account) == ACCOUNT_PRIVILEGE(SYSTEM_ACCOUNT))
+        return OK;
+    TRY(status);
+    return lu_rights(&file->header.info, account) & right ? OK : ERR_PROTECTED;
+}
+
+enum status lu_delete_as(struct lu *lu, const char *name, uint32_t account)
+{
+    return TRANSACT(lu, CHANGING,
+                    check_right(lu, name, account, RIGHT_WRITE) ?: delete_file(lu, name));
+}
+
+static enum status change_header(struct lu *lu, const char *name, const struct lu_change *change)
+{
+    struct buffer *file;
+
+    TRY(index_lookup(lu, name, &file));
+
+    struct file_info *info = &file->header.info;
+
+    if (is_fixed_header(file->rda) || info->status & STAT_AREA ||
+        (change->what & CHANGE_LOAD && (info->type & TYPE_MASK) != TYPE_DRIVER))
+        return ERR_NOT_ALLOWED;
+    if (change->what & CHANGE_PROTECTION)
+        info->type = (info->type & ~TYPE_PROTECT(077)) | TYPE_PROTECT(change->protection & 077);
+    if (change->what & CHANGE_COST)
+        info->cost = change->cost;
+    if (change->what & CHANGE_LOAD)
+        info->flags = change->flags;
+    file->dirty = true;
+    return OK;
+}
+
+static enum status change_file(struct lu *lu, const char *name, uint32_t account,
+                               const struct lu_change *change)
+{
+    TRY(check_right(lu, name, account, RIGHT_CHANGE));
+    if (change->what & ~CHANGE_NAME)
+        TRY(change_header(lu, name, change));
+    return change->what & CHANGE_NAME ? rename_file(lu, name, change->name) : OK;
+}
+
+enum status lu_change(struct lu *lu, const char *name, uint32_t account,
+                      const struct lu_change *change)
+{
+    return TRANSACT(lu, CHANGING, change_file(lu, name, account, change));
+}
+
 static enum status read_whole(struct lu *lu, struct buffer *file, uint8_t *data)
 {
     const struct file_info *info = &file->header.info;

@@ -9,7 +9,10 @@ static enum status delete_file(struct lu *lu, const struct index_entry *entry)
     struct buffer *file;
 
     TRY(header_of_entry(lu, entry, &file));
+    TRY(directories_release(lu, entry->header));
     TRY(content_release(lu, entry->header));
+    TRY(header_get(lu, entry->header, &file));
+    TRY(usage_count(lu, file, -file->header.info.blocks));
     TRY(index_remove(lu, entry->name));
     return dmap_give(lu, entry->header, 1);
 }
@@ -17,7 +20,9 @@ static enum status delete_file(struct lu *lu, const struct index_entry *entry)
 /* A damaged file cannot say which blocks are its own, but all the other files can. */
 static void forget_file(struct lu *lu, const struct index_entry *entry)
 {
-    if (journal_end(lu, journal_begin(lu) ?: index_remove(lu, entry->name)) != OK)
+    enum status status = journal_begin(lu) ?: index_remove(lu, entry->name) ?: usage_recount(lu);
+
+    if (journal_end(lu, status) != OK)
         return;
     report("the deleted file at block %lu was damaged: rebuilding DMAP from INDEX", entry->header);
     journal_end(lu, journal_begin(lu) ?: dmap_rebuild(lu));

@@ -40,6 +40,33 @@ struct tree tree_of(struct lu *lu, struct buffer *header)
     };
 }
 
+struct tree usage_tree_of(struct lu *lu, struct buffer *index)
+{
+    return (struct tree){
+        .lu = lu,
+        .owner = index,
+        .root_block = index,
+        .root = (struct node *)index->header.format_map,
+        .root_size = FMAP_SIZE,
+        .key_size = sizeof(uint64_t),
+        .value_size = sizeof(struct usage_entry) - sizeof(uint64_t),
+    };
+}
+
+struct tree directory_tree_of(struct lu *lu, struct buffer *header, struct buffer *master,
+                              size_t key_length)
+{
+    return (struct tree){
+        .lu = lu,
+        .owner = header,
+        .root_block = master,
+        .root = (struct node *)(master->bytes + sizeof(struct seal)),
+        .root_size = NODE_SIZE,
+        .key_size = key_length,
+        .value_size = sizeof(uint64_t),
+    };
+}
+
 void tree_clear(const struct tree *tree)
 {
     memset(tree->root, 0, tree->root_size);
@@ -106,15 +133,16 @@ static size_t first_not_below(struct node *node, const void *key)
 static enum status check_node(const struct tree *tree, const struct step *step)
 {
     struct node *node = step->node;
+    bool is_guest = step->size == FMAP_SIZE; /* `checked` speaks of the block's other root */
 
     if (node->key_size != tree->key_size || node->value_size != tree->value_size ||
         node->level >= TREE_LEVELS || node->count > capacity(step))
         return ERR_DAMAGED;
-    for (size_t i = 1; i < node->count && !step->buffer->checked; i++) {
+    for (size_t i = 1; i < node->count && (is_guest || !step->buffer->checked); i++) {
         if (memcmp(entry_at(node, i - 1), entry_at(node, i), node->key_size) >= 0)
             return ERR_DAMAGED;
     }
-    step->buffer->checked = true;
+    step->buffer->checked |= !is_guest;
     return OK;
 }
 
@@ -230,8 +258,7 @@ static enum status move_out(const struct tree *tree, const struct step *from, si
     struct buffer *buffer;
 
     TRY(dmap_take_block(tree->lu, KIND_NODE, &buffer));
-    tree->owner->header.info.blocks++;
-    tree->owner->dirty = true;
+    TRY(usage_count(tree->lu, tree->owner, 1));
     *to = step_into(buffer);
     memcpy(to->node, from->node, sizeof(struct node) + count * entry_size(from->node));
     to->node->count = count;
@@ -300,25 +327,41 @@ enum status tree_replace(const struct tree *tree, const void *key, const void *e
     return OK;
 }
 
-enum status tree_remove(const struct tree *tree, const void *key)
+static enum status remove_entry(const struct tree *tree, struct path *path)
 {
-    struct path path;
+    struct step *step = path->leaf;
 
-    TRY(descend_to(tree, key, &path));
-
-    struct step *step = path.leaf;
-
-    for (; step > path.steps && step->node->count == 1; step--) {
+    for (; step > path->steps && step->node->count == 1; step--) {
         TRY(dmap_give(tree->lu, step->buffer->rda, 1));
-        tree->owner->header.info.blocks--;
-        tree->owner->dirty = true;
+        TRY(usage_count(tree->lu, tree->owner, -1));
     }
     cut_entries(step, step->at, 1);
     if (step->node->count == 0)
         tree_clear(tree);
     else
-        correct_upper_keys(&path, step);
+        correct_upper_keys(path, step);
     return OK;
+}
+
+enum status tree_remove(const struct tree *tree, const void *key)
+{
+    struct path path;
+
+    TRY(descend_to(tree, key, &path));
+    return remove_entry(tree, &path);
+}
+
+enum status tree_remove_leaf(const struct tree *tree, size_t *count)
+{
+    static const uint8_t lowest[KEY_MOST];
+    struct path path;
+
+    TRY(descend(tree, lowest, &path));
+    *count = path.leaf->node->count;
+    if (*count == 0)
+        return OK;
+    cut_entries(path.leaf, 0, *count - 1);
+    return remove_entry(tree, &path);
 }
 
 /* Walking */

@@ -20,6 +20,13 @@ struct tree {
 /* The tree in a header: of names in INDEX's, of extents in any other. */
 struct tree tree_of(struct lu *lu, struct buffer *header);
 
+/* The tree of struct usage_entry, in INDEX's header. */
+struct tree usage_tree_of(struct lu *lu, struct buffer *index);
+
+/* One of an index file's directories. */
+struct tree directory_tree_of(struct lu *lu, struct buffer *header, struct buffer *master,
+                              size_t key_length);
+
 /* Makes the root that of an empty tree. */
 void tree_clear(const struct tree *tree);
 
@@ -32,6 +39,9 @@ enum status tree_insert(const struct tree *tree, const void *entry);
 /* These two are for a key that tree_seek() has found. The new entry must sort in the same place. */
 enum status tree_replace(const struct tree *tree, const void *key, const void *entry);
 enum status tree_remove(const struct tree *tree, const void *key);
+
+/* Removes all entries of the first leaf, and says how many. An empty tree has none. */
+enum status tree_remove_leaf(const struct tree *tree, size_t *count);
 
 struct visitor {
     enum status (*node)(void *context, uint64_t rda); /* before it is read */

@@ -4,7 +4,9 @@
  *     dmap.c      free blocks               tree.c      the B+tree
  *     index.c     names and headers         content.c   a file's bytes
  *     census.c    the walk over everything  sweep.c     deleting nameless files
- *     unit.c, names.c, file.c, area.c       the calls of lu.h
+ *     usage.c     each account's blocks     rights.c    protection, locks and charges
+ *     layout.c    the shape of records      keys.c      directories
+ *     unit.c, names.c, file.c, records.c, copy.c, area.c    the calls of lu.h
  *
  * All of it runs under the unit's lock and inside a transaction. A function that fails may leave
  * buffers half changed: its caller passes the failure up, and the transaction is dropped.
@@ -49,12 +51,13 @@ struct lu {
     struct list dropped;         /* buffers of blocks that the transaction freed */
     struct list overlay;         /* journal images that are not at home yet */
     struct list files;
-    uint64_t rover;   /* where the search for free blocks starts */
-    bool use_reserve; /* this call may take from INDEX_RESERVE */
-    bool litter;      /* a nameless file may have lost its last user */
-    bool written;     /* since it was mounted */
-    bool flush_first; /* the transaction has written file data in place */
-    bool doubtful;    /* the next slot may hold a transaction that was reported as failed */
+    const uint64_t *quota; /* of the owner of the file that this call changes, if any */
+    uint64_t rover;        /* where the search for free blocks starts */
+    bool use_reserve;      /* this call may take from INDEX_RESERVE */
+    bool litter;           /* a nameless file may have lost its last user */
+    bool written;          /* since it was mounted */
+    bool flush_first;      /* the transaction has written file data in place */
+    bool doubtful;         /* the next slot may hold a transaction that was reported as failed */
 
     /* Areas set these two without the lock. */
     bool stale; /* the disc may have lost writes: recover before going on */
@@ -74,9 +77,13 @@ struct lu_file {
     struct lu *lu;
     uint64_t rda; /* of its header */
     bool writable;
+    bool unreadable;
+    bool holds_lock;
+    uint64_t locked_record;
+    enum open_mode mode;
     bool area;
     bool building;
-    struct lu_build build;
+    struct lu_build build; /* its port and quota serve every handle */
     struct partial_hash hash;
     enum status failure; /* of a write to a build */
 };
@@ -174,6 +181,9 @@ bool index_entry_is_valid(const struct lu *lu, const struct index_entry *entry);
 bool header_is_valid(const struct lu *lu, const struct buffer *buffer);
 bool header_fits_entry(const struct header *header, const struct index_entry *entry);
 void header_init(struct buffer *buffer, const char *key, uint32_t account, uint16_t type);
+/* Takes a block for a new header, and charges it to the account. */
+enum status header_create(struct lu *lu, const char *key, uint32_t account, uint16_t type,
+                          struct buffer **got);
 enum status header_get(struct lu *lu, uint64_t rda, struct buffer **got);
 enum status header_of_entry(struct lu *lu, const struct index_entry *entry, struct buffer **got);
 
@@ -204,6 +214,51 @@ enum status content_hash(struct lu *lu, struct buffer *file, struct partial_hash
 enum status content_write(struct lu *lu, uint64_t rda, uint64_t offset, const void *data,
                           size_t length);
 enum status content_release(struct lu *lu, uint64_t rda);
+
+/* usage.c */
+
+/* Changes a file's NBLK, and its owner's usage with it. */
+enum status usage_count(struct lu *lu, struct buffer *file, int64_t blocks);
+enum status usage_charge(struct lu *lu, uint32_t account, uint64_t cost);
+/* Both add up all headers, and so hold no buffer across the call. The first corrects the usage;
+ * the second report()s each difference and counts it in `faults`. */
+enum status usage_recount(struct lu *lu);
+enum status usage_check(struct lu *lu, uint64_t *faults);
+
+/* rights.c */
+
+/* Decides what a new handle, with its mode and port set, may do, and notes the open in the header.
+ */
+enum status rights_admit(struct lu_file *file, struct buffer *header, uint32_t account);
+/* Whether another port has the file under OPEN LOCK, and may write to it. */
+bool is_locked_for_writing(struct lu *lu, uint64_t rda, const void *port);
+
+/* file.c */
+
+/* Like unit_enter() and unit_leave(), for a call that changes an open file within its quota. */
+enum status file_enter(struct lu_file *file);
+enum status file_leave(struct lu_file *file, enum status status);
+
+#define CHANGE_FILE(file, call) file_leave(file, file_enter(file) ?: (call))
+#define READ_FILE(file, call)                                                                      \
+    ((file)->unreadable ? ERR_PROTECTED : TRANSACT((file)->lu, LOOKING, call))
+
+/* content_write(), with a build's HASH kept in step. */
+enum status file_write_at(struct lu_file *file, uint64_t offset, const void *data, size_t length);
+
+/* layout.c */
+
+bool layout_is_valid(const struct header *header);
+
+/* keys.c */
+
+/* Frees all directories of a nameless file. May commit. */
+enum status directories_release(struct lu *lu, uint64_t rda);
+/* Moves `key` on to the next one of its directory, which may be FREED_RECORDS. */
+enum status directory_step(struct lu_file *file, struct lu_key *key);
+/* lu_insert_keys() for any directory, FREED_RECORDS too. */
+enum status directory_fill(struct lu_file *file, uint64_t directory, size_t key_length,
+                           const void *entries, size_t count, size_t *done);
 
 /* census.c */
 

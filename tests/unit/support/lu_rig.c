@@ -7,8 +7,16 @@
 
 #include "lib/checksum.h"
 
-const struct lu_build rig_text = {SYSTEM_ACCOUNT, TYPE_TEXT | TYPE_PROTECT(077), true};
-const struct lu_build rig_permanent = {SYSTEM_ACCOUNT, TYPE_PERMANENT | TYPE_PROTECT(077), true};
+const struct lu_build rig_text = {
+    .account = SYSTEM_ACCOUNT,
+    .type = TYPE_TEXT | TYPE_PROTECT(077),
+    .replace = true,
+};
+const struct lu_build rig_permanent = {
+    .account = SYSTEM_ACCOUNT,
+    .type = TYPE_PERMANENT | TYPE_PROTECT(077),
+    .replace = true,
+};
 
 struct bad_card *rig_card(uint64_t blocks, uint64_t size_limit)
 {
