@@ -3,6 +3,7 @@
 Everything here waits for an event. The time limit only ends a wait that would never end.
 """
 
+import hashlib
 import json
 import os
 import re
@@ -16,7 +17,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tools.qemu import ROOT, Machine, built_image, escaped
+from tools.qemu import ROOT, TELNET_PORT, Machine, built_image, escaped
 
 TIME_LIMIT = int(os.environ.get("REXOS_TIME_LIMIT", 90))  # seconds
 REXTOOL = ROOT / "build" / "host" / "rextool"
@@ -42,6 +43,12 @@ def write_config(image: Path, content: str | bytes) -> None:
     data = content.encode() if isinstance(content, str) else content
     subprocess.run(["mcopy", "-o", "-i", f"{image}@@1M", "-", "::REXOS.CFG"], input=data,
                    check=True)
+
+
+def quick_password(password: str) -> str:
+    """A line for REXOS.CFG that sets a password whose hash has one round, and so costs no time."""
+    key = hashlib.pbkdf2_hmac("sha256", password.encode(), bytes(16), 1)
+    return f"password-hash = pbkdf2-sha256$1${bytes(16).hex()}${key.hex()}\n"
 
 
 class Cable:
@@ -119,6 +126,9 @@ class Cable:
         self.expect(re.escape(line) + r"\r\n")
         return self.expect(r"(?m)^" + re.escape(prompt))[:-len(prompt)]
 
+    def hang_up(self) -> None:
+        self.link.shutdown(socket.SHUT_RDWR)
+
     def close(self) -> None:
         self.reader.join(TIME_LIMIT)
         self.link.close()
@@ -188,6 +198,14 @@ class Guest:
         link = socket.create_connection(("127.0.0.1", self.port(guest_port)), TIME_LIMIT)
         link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return link
+
+    def telnet(self) -> Cable:
+        """A further terminal, at its log-on prompt. It answers none of the server's offers."""
+        link = self.connect(TELNET_PORT)
+        link.settimeout(None)
+        cable = self.cables[f"telnet {len(self.cables)}"] = Cable(link)
+        cable.expect("HIT ESC")
+        return cable
 
     def await_ready(self) -> "Guest":
         self.console.shows("HIT ESC")

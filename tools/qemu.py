@@ -6,6 +6,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ARCHS = ("x86_64", "aarch64")
 
+TELNET_PORT = 23
 LPD_PORT = 515
 RAW_PORT = 9100
 IPP_PORT = 631

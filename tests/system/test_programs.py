@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tools.qemu import ARCHS, RAW_PORT, ROOT
+from tools.qemu import ARCHS, RAW_PORT, ROOT, TELNET_PORT
 from tools.senders import send_lpd
 
 
@@ -109,3 +109,8 @@ def test_a_service_that_faults_is_started_again(rig):
             link.recv(1)
     send_lpd(guest, b"job")
     assert guest.printer.take(3) == b"job"
+
+
+def test_telnet_is_off_until_it_is_switched_on(guest):
+    with guest.connect(TELNET_PORT) as link:
+        assert link.recv(1) == b""

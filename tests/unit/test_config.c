@@ -120,7 +120,9 @@ TEST(utf16_is_read_in_both_orders_with_or_without_a_mark)
 TEST(a_bad_line_is_named_and_changes_nothing)
 {
     static const char *const cases[][2] = {
-        {"port = 9100", "19: port must be"},
+        {"[rex]\ntime-slice = 0", "20: time-slice must be a number from 1 to 6400"},
+        {"[rex]\nterminals = 1, 0", "terminals must be none, or a list"},
+        {"[rex]\nresident-discsubs = 8", "in octal"},
         {"port = 515", "19: port must be"},
         {"device = serial:0", "serial:0 is the console"},
         {"device = lpt1", "device must be"},
@@ -148,6 +150,15 @@ TEST(a_bad_line_is_named_and_changes_nothing)
         CHECK(was_reported(cases[i][1]));
         CHECK(memcmp(&config, &expected, sizeof config) == 0);
     }
+}
+
+TEST(two_printers_cannot_share_a_port)
+{
+    static const char text[] = "[printer a]\n[printer b]\nport = 9100\n[printer c]\nport = 9100\n";
+
+    CHECK_EQUAL(parse(&config, text, strlen(text)), 1);
+    CHECK(was_reported("5: port must be"));
+    CHECK(!config.queues[0].port && config.queues[1].port == 9100 && !config.queues[2].port);
 }
 
 TEST(the_keys_of_a_bad_section_do_not_reach_the_one_before)

@@ -1,6 +1,9 @@
 /* A kernel with one more subsystem, which breaks in the way that the machine's name says. */
 #include <string.h>
 
+#include "kernel/rex/clock.h"
+#include "kernel/rex/memory.h"
+#include "kernel/rex/task.h"
 #include "kernel/sir/sir.h"
 
 static uint32_t data[4];
@@ -14,6 +17,15 @@ __attribute__((noinline)) static void overflow_stack(const volatile char *outer)
     filler[1] = 1;
 }
 
+/* On AArch64, reading where nothing answers is such an error. A PC waits for the test's NMI. */
+static void await_machine_error(void)
+{
+    volatile uint32_t *nothing = map_registers(1UL << 38 | 1UL << 37, sizeof *nothing);
+
+    report("WAITING %x", *nothing);
+    task_sleep(1000 * SECOND);
+}
+
 __attribute__((noinline)) static enum status go_wrong(void)
 {
     const char *way = system_config()->name;
@@ -24,6 +36,8 @@ __attribute__((noinline)) static enum status go_wrong(void)
         ((void (*)(void))data)();
     if (strcmp(way, "overflow") == 0)
         overflow_stack(way);
+    if (strcmp(way, "silent-memory") == 0)
+        await_machine_error();
     ASSERT(data[0] == 1);
     return data[1]++;
 }
