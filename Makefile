@@ -43,7 +43,7 @@ test:
 lint:
 	tools/setup lint
 	clang-format --dry-run --Werror $(call files,*.[ch])
-	shellcheck .ci/run tools/setup tools/make-image
+	shellcheck .ci/run tools/setup tools/make-image tools/notices
 	$(PYTHON) -m flake8 tools tests
 	$(PYTHON) -m mypy tools
 	$(BUILD) mk/host.mk tidy

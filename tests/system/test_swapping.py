@@ -40,8 +40,9 @@ def test_programs_survive_swapping_and_breaks_reach_them(rig):
 
     asking.send("typed while swapped out")
     asking.expect("typed while swapped out")
-    table = port_table(guest.console)
-    assert table[9]["PART"] == table[10]["PART"] == "OUT"
+    assert port_table(guest.console)[9]["PART"] == "OUT"
+    while port_table(guest.console)[10]["PART"] != "OUT":
+        pass
     for terminal, key, vector in ((asking, "\r", "none"), (pausing, "\x03", "CTRL-C"),
                                   (computing[0], "\x1b", "ESC"), (computing[1], "\x03", "CTRL-C")):
         terminal.send(key)
@@ -56,7 +57,7 @@ def test_programs_survive_swapping_and_breaks_reach_them(rig):
 def test_a_foreign_state_is_refused_and_no_room_is_trap_13(rig):
     rig.configure(TELNET + "network-ports = 1\npartitions = 1\n")
     rig.put_program("WORKER")
-    free = int(re.search(r"(\d+) free", rextool("ls", rig.image))[1])
+    free = int(re.search(r"(\d+) of \d+ blocks", rextool("ls", rig.image))[1])
     rig.put("BALLAST", bytes((free - 1400) * 4096))
     guest = rig.boot()
     guest.console.log_on("SYSTEM", "pw")

@@ -3,7 +3,7 @@
  *     compute    computes until a key breaks it off, and says whether its state has survived
  *     chatter    the same, but prints all the time
  *     ask        waits for a line, and says whether its state has survived
- *     pause      pauses for three tenths of a second, and then for ever */
+ *     pause      pauses for three tenths of a second, and then until a break */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -58,7 +58,8 @@ int main(int argc, char **argv)
     } else if (strcmp(argv[1], "pause") == 0) {
         SSR(pause, NULL, .tenths = 3);
         printf("paused %s\n", uptime_milliseconds() - seed >= 200 ? "long enough" : "too briefly");
-        SSR(pause, NULL, .tenths = UINT64_MAX);
+        while (!vector)
+            SSR(pause, NULL, .tenths = 30);
     } else {
         is_whole = compute((double)(seed % 64 + 1), strcmp(argv[1], "chatter") == 0);
     }
