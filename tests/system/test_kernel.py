@@ -43,6 +43,7 @@ def test_a_machine_error_is_a_p_t_error(rig):
 @pytest.fixture(scope="module")
 def verdicts(shared_rig):
     shared_rig.put_kernel("executive")
+    shared_rig.configure("[rex]\ntime-slice = 250\n")
     console = shared_rig.power_on().console
     console.expect("PRESS A KEY")
     console.send("k")
@@ -60,6 +61,12 @@ def test_queue_refuses_a_higher_priority_and_dqueue_frees_the_node(verdicts):
 
 def test_a_task_that_is_passed_over_gets_its_turn_by_ageing(verdicts):
     assert "AGEING: the background task ran" in verdicts
+
+
+def test_a_loop_loses_the_cpu_after_the_configured_slice(verdicts):
+    """A busy host can only make it longer. Without slices, the loop gives up after 30 s."""
+    had = next(int(line.split()[1]) for line in verdicts if line.startswith("SLICE"))
+    assert 250 <= had < 20_000
 
 
 def test_the_clock_breaks_into_a_device_handler(verdicts):

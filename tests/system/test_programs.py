@@ -43,8 +43,10 @@ def test_bye_logs_off_and_escape_logs_on(guest):
     guest.console.send("BYE\r")
     guest.console.expect("SYSTEM LOGGED OFF.*\r\nHIT ESC")
     guest.console.send("LIBR\r")
-    guest.console.log_on("manager")
-    assert "NOT LOGGED ON" not in guest.console.text
+    guest.console.send("\x1b")
+    assert guest.console.expect(r"ACCOUNT ID\? ") == "\nACCOUNT ID? "
+    guest.console.send("manager\r")
+    guest.console.expect("\n#")
     guest.console.send("BYE\r")
     guest.console.expect("MANAGER LOGGED OFF")
     guest.console.log_on()

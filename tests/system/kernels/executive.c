@@ -83,6 +83,30 @@ static void try_ageing(void)
     task_set_priority(own);
 }
 
+static uint64_t cpu_before_rival;
+
+static void be_rival(void *first)
+{
+    cpu_before_rival = task_cpu_time(first);
+    finish(NULL);
+}
+
+/* The rival has the same priority, and so gets the CPU only when the slice is used up. */
+static void use_a_slice(void *unused)
+{
+    (void)unused;
+    task_start("rival", PRIORITY_USER, be_rival, task_running());
+    task_compute(spin_until_finished, NULL);
+    finish(NULL);
+}
+
+static void try_slice(void)
+{
+    task_start("loop", PRIORITY_USER, use_a_slice, NULL);
+    await_finished(2);
+    report("SLICE: %lu ms", cpu_before_rival / MILLISECOND);
+}
+
 static struct event never;
 static char nesting[64];
 
@@ -137,6 +161,7 @@ static enum status try_all(void)
     try_order();
     try_queue();
     try_ageing();
+    try_slice();
     try_tick();
     report("CHECKS DONE");
     return OK;
