@@ -74,6 +74,7 @@
     X(ERR_NO_FREE_RECORD, 190, "no free record") \
     X(ERR_RECORD_FREE, 191, "record is free already") \
     X(ERR_OTHER_UNIT, 192, "a new name cannot move a file to another unit") \
+    X(ERR_NOT_TEXT, 193, "not a text file") \
     \
     /* Logical units: 200 to 215 */ \
     \

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/iocs/accounts_file.h"
 #include "kernel/iocs/devices.h"
 #include "kernel/port/port.h"
 #include "kernel/rex/run.h"
@@ -228,6 +229,33 @@ static enum status hand_out(struct file_channel *entry, enum status status,
     return status;
 }
 
+struct owner {
+    uint32_t number;
+    uint64_t quota;
+};
+
+static enum status read_quota(struct accounts *accounts, void *argument)
+{
+    struct owner *owner = argument;
+    const struct account *account = account_numbered(accounts, owner->number);
+
+    if (account)
+        owner->quota = account->quota;
+    return OK;
+}
+
+/* A file grows on its owner's quota. If the owner is gone, the writer's stands in. */
+static enum status set_quota(struct file_channel *entry, const struct account *writer,
+                             uint32_t number)
+{
+    struct owner owner = {.number = number, .quota = writer->quota};
+
+    if (number != writer->number && !(entry->status & (STS_WRITE_PROTECTED | STS_DEVICE)))
+        TRY(accounts_visit(read_quota, &owner));
+    lu_set_quota(entry->file, owner.quota);
+    return OK;
+}
+
 static enum status open_header(struct file_channel *entry, struct pcb *port,
                                const struct path *path, const char *name, enum open_mode mode)
 {
@@ -239,9 +267,7 @@ static enum status open_header(struct file_channel *entry, struct pcb *port,
     TRY(lu_open_as(lu, name, &user, mode, &entry->file));
     TRY(file_refresh(entry, &info));
     entry->appends = mode == OPEN_APPEND;
-    if (info.account == user.account)
-        lu_set_quota(entry->file, port->account.quota);
-    return OK;
+    return set_quota(entry, &port->account, info.account);
 }
 
 /* The device comes first, so that one which is busy costs nothing. */

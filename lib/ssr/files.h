@@ -21,6 +21,17 @@ enum file_type {
 #define TYPE_MASK      037
 #define TYPE_PROCESSOR 0400
 
+static inline char type_letter(uint64_t type)
+{
+    static const char letters[TYPE_MASK + 1] = {
+        [TYPE_PERMANENT] = 'P',   [TYPE_SYSTEM] = 'S', [TYPE_BASIC] = 'B',
+        [TYPE_STAND_ALONE] = 'A', [TYPE_TEXT] = 'T',   [TYPE_FORMATTED] = 'F',
+        [TYPE_CONTIGUOUS] = 'C',  [TYPE_DRIVER] = '$',
+    };
+
+    return letters[type & TYPE_MASK] ?: '?';
+}
+
 /* Two octal digits, against lower and equal privilege. Each is a sum of the rights it denies. */
 #define TYPE_PROTECT(digits)  ((digits) << 9)
 #define TYPE_PROTECTION(type) ((type) >> 9 & 077)

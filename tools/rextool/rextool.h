@@ -41,7 +41,6 @@ void image_close(struct image *image);
 bool image_is(const struct image *image, const char *path);
 
 /* The letter that listings show for a file type, and back. */
-char type_letter(uint16_t type);
 bool type_of_letter(const char *text, uint16_t *type);
 
 /* The type and processor bit that suit this content. */

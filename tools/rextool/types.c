@@ -6,25 +6,15 @@
 #include "lib/text.h"
 #include "tools/rextool/rextool.h"
 
-static const char letters[TYPE_MASK + 1] = {
-    [TYPE_PERMANENT] = 'P',   [TYPE_SYSTEM] = 'S', [TYPE_BASIC] = 'B',
-    [TYPE_STAND_ALONE] = 'A', [TYPE_TEXT] = 'T',   [TYPE_FORMATTED] = 'F',
-    [TYPE_CONTIGUOUS] = 'C',  [TYPE_DRIVER] = '$',
-};
-
-char type_letter(uint16_t type)
-{
-    return letters[type & TYPE_MASK] ?: '?';
-}
-
 bool type_of_letter(const char *text, uint16_t *type)
 {
-    const char *found = memchr(letters, toupper((unsigned char)text[0]), sizeof letters);
-
-    if (strlen(text) != 1 || !found)
+    if (strlen(text) != 1 || text[0] == '?')
         return false;
-    *type = found - letters;
-    return true;
+    for (*type = 0; *type <= TYPE_MASK; ++*type) {
+        if (type_letter(*type) == toupper((unsigned char)text[0]))
+            return true;
+    }
+    return false;
 }
 
 static bool is_executable(const void *data, size_t size)
