@@ -412,7 +412,108 @@ static enum status grow_area_past_a_cylinder(struct lu *lu)
     return grow_area_by(lu, CYLINDER_BLOCKS);
 }
 
+#define USER ACCOUNT(1, 0, 7)
+
+static enum status change_old(struct lu *lu)
+{
+    struct lu_change change = {CHANGE_NAME | CHANGE_PROTECTION | CHANGE_COST, "NEW", 033, 250, 0};
+
+    return lu_change(lu, "OLD", SYSTEM_ACCOUNT, &change);
+}
+
+static enum status pay_for_new(struct lu *lu)
+{
+    struct lu_usage usage;
+    struct file_info info;
+    struct lu_file *file;
+
+    TRY(lu_usage(lu, USER, &usage));
+    TRY(lu_query(lu, "NEW", &info));
+    CHECK_EQUAL(usage.charges, info.charges);
+    TRY(lu_open_as(lu, "NEW", &(struct lu_user){.account = USER}, OPEN_NORMAL, &file));
+    return lu_close(file);
+}
+
+static enum status build_formatted(struct lu *lu)
+{
+    static const struct file_layout layout = {.items = 1, .fields = {{FIELD_STRING, 0, 900, 0}}};
+
+    return rig_build_records(lu, "RECORDS", &layout);
+}
+
+static enum status build_index(struct lu *lu)
+{
+    static const struct file_layout layout = {
+        .record_length = 900,
+        .records = RIG_RECORDS,
+        .directories = 1,
+        .directory = {{.key_length = KEY_MOST}},
+    };
+
+    return rig_build_records(lu, "RECORDS", &layout);
+}
+
+static enum status on_records(struct lu *lu, enum status (*change)(struct lu_file *file))
+{
+    struct lu_file *file;
+
+    TRY(lu_open(lu, "RECORDS", true, &file));
+
+    enum status status = change(file);
+
+    CHECK_OK(lu_close(file));
+    return status;
+}
+
+/* A change of the scripts, made of a call on the open file RECORDS. */
+#define RECORDS_CHANGE(name, call)                                                                 \
+    static enum status name##_in(struct lu_file *file)                                             \
+    {                                                                                              \
+        return call;                                                                               \
+    }                                                                                              \
+    static enum status name(struct lu *lu)                                                         \
+    {                                                                                              \
+        return on_records(lu, name##_in);                                                          \
+    }
+
+static const struct lu_transfer across_blocks = {.record = 4, .formats = "\011"};
+static const char record_data[900] = {'a', [899] = 'z'};
+
+RECORDS_CHANGE(write_record, lu_write_record(file, &across_blocks, record_data, sizeof record_data))
+RECORDS_CHANGE(insert_keys, rig_insert_keys(file, 1, 0, 40))
+RECORDS_CHANGE(delete_key, lu_delete_key(file, &(struct lu_key){.directory = 1}))
+RECORDS_CHANGE(take_record, lu_take_record(file, &(uint64_t){0}))
+RECORDS_CHANGE(free_record, lu_free_record(file, 0))
+RECORDS_CHANGE(add_directory, lu_add_directory(file, 8, &(uint64_t){0}))
+
+static enum status copy_from(struct lu_file *from)
+{
+    struct lu_build build = {.account = USER, .type = TYPE_CONTIGUOUS};
+    struct lu_file *to;
+
+    TRY(lu_build(from->lu, "COPY", &build, &to));
+    lu_copy(to, from);
+    return lu_close(to);
+}
+
+static enum status copy_records(struct lu *lu)
+{
+    return on_records(lu, copy_from);
+}
+
+static enum status delete_records(struct lu *lu)
+{
+    return lu_delete(lu, "RECORDS");
+}
+
 /* Starting points */
+
+static void make_index(struct bad_card *card, struct lu *lu)
+{
+    (void)card;
+    CHECK_OK(build_index(lu));
+    CHECK_OK(insert_keys(lu));
+}
 
 static void fill_index_root(struct bad_card *card, struct lu *lu)
 {
@@ -466,6 +567,32 @@ TEST(unit_and_area_grow)
 {
     try_script(
         &(struct script){enlarge_card, {lu_grow, create_area, grow_area_past_a_cylinder}, false});
+}
+
+TEST(change_and_charges)
+{
+    try_script(&(struct script){NULL, {change_old, pay_for_new, pay_for_new}, false});
+}
+
+TEST(formatted_file)
+{
+    try_script(&(struct script){NULL, {build_formatted, write_record}, false});
+}
+
+TEST(index_file_is_built_and_filled)
+{
+    try_script(&(struct script){NULL, {build_index, write_record, insert_keys}, false});
+}
+
+TEST(index_file_is_changed)
+{
+    try_script(
+        &(struct script){make_index, {take_record, free_record, delete_key, add_directory}, false});
+}
+
+TEST(index_file_is_copied_and_deleted)
+{
+    try_script(&(struct script){make_index, {copy_records, delete_records}, false});
 }
 
 /* Each cylinder adds a block to the transaction, so 40 of them take more than one. */

@@ -12,9 +12,21 @@ static struct bad_card *card;
 static uint64_t plain;
 static uint64_t sparse;
 
+static const struct file_layout record_layout = {
+    .items = 2,
+    .fields = {{FIELD_STRING, 0, 30, 0}, {FIELD_BINARY, 0, 8, 0}},
+};
+static const struct file_layout index_layout = {
+    .record_length = 100,
+    .records = RIG_RECORDS,
+    .directories = 1,
+    .directory = {{.key_length = KEY_MOST}},
+};
+
 static void make_sample(void)
 {
     struct disc *area;
+    struct lu_file *file;
 
     card = rig_card(BLOCKS, 0);
 
@@ -27,6 +39,11 @@ static void make_sample(void)
     CHECK_OK(lu_area_open(lu, "SPOOL", &area));
     CHECK_OK(disc_grow(area, 4, 4));
     lu_area_close(area);
+    CHECK_OK(rig_build_records(lu, "RECORDS", &record_layout));
+    CHECK_OK(rig_build_records(lu, "KEYS", &index_layout));
+    CHECK_OK(lu_open(lu, "KEYS", true, &file));
+    CHECK_OK(rig_insert_keys(file, 1, 0, 40));
+    CHECK_OK(lu_close(file));
     plain = rig_info(lu, "PLAIN").rda;
     sparse = rig_info(lu, "SPARSE").rda;
     CHECK_OK(lu_unmount(lu));
@@ -279,6 +296,8 @@ TEST(hostile_headers_are_refused)
     forge(sparse, &upper[2], upper[0], ERR_DAMAGED, "SPARSE: extent map");
     forge(sparse, root, *root + 1, ERR_DAMAGED, "SPARSE: extent map");
     forge(sparse, root, *root | 0xffff0000, ERR_DAMAGED, "SPARSE: extent map");
+    forge(RDA_INDEX, (uint64_t *)header_at(RDA_INDEX)->format_map + 2, 9, OK, "usage is 9 blocks");
+    forge(plain, (uint64_t *)&info->items, 1, ERR_DAMAGED, "PLAIN: header");
     forge(RDA_DMAP, &header_at(RDA_DMAP)->unit.free, 100, OK, "counts 100 free blocks");
     rig_finish(card, rig_mount(card));
 }
@@ -303,6 +322,34 @@ static void use_file(struct lu *lu, const char *name)
     tolerate(lu_delete(lu, "Z"));
 }
 
+static void use_records(struct lu *lu, const char *name)
+{
+    struct lu_transfer transfer = {.record = 3, .formats = "\011\012"};
+    struct lu_key key = {.directory = 1};
+    struct file_layout layout;
+    struct lu_file *file;
+    struct lu_file *copy;
+    char data[38] = {0};
+    size_t done;
+
+    if (tolerate(lu_open(lu, name, true, &file)) != OK)
+        return;
+    tolerate(lu_get_layout(file, &layout));
+    lu_write_record(file, &transfer, data, sizeof data);
+    lu_read_record(file, &transfer, data, sizeof data, &done);
+    rig_insert_keys(file, 1, 100, 40);
+    if (tolerate(lu_next_key(file, &key)) == OK)
+        tolerate(lu_delete_key(file, &key));
+    if (tolerate(lu_take_record(file, &key.record)) == OK)
+        lu_free_record(file, key.record);
+    if (tolerate(lu_build(lu, "COPY", &rig_text, &copy)) == OK) {
+        lu_copy(copy, file);
+        lu_close(copy);
+    }
+    CHECK_OK(lu_close(file));
+    tolerate(lu_delete(lu, name));
+}
+
 /* Whatever the checker passes must then work, and pass again. */
 static void use_everything(struct lu *lu)
 {
@@ -319,6 +366,8 @@ static void use_everything(struct lu *lu)
     }
     use_file(lu, "PLAIN");
     use_file(lu, "SPARSE");
+    use_records(lu, "RECORDS");
+    use_records(lu, "KEYS");
     tolerate(lu_delete(lu, "SPOOL"));
     tolerate(lu_grow(lu));
     if (sound) {

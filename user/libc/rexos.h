@@ -40,11 +40,5 @@ void on_break(void (*escape)(void), void (*control_c)(void));
 void note_break(void);
 bool break_seen(void);
 
-/* Prints text from a file. Control characters but tabs and line ends become '?'. */
-void put_printable(const char *text, size_t length);
-
-/* Prints "PROCESSOR: NAME: cause", and gives the exit status 1. */
-int refuse(const char *processor, const char *name, enum status status);
-
 /* Why the last failed call of the C library on a file failed, more exactly than errno says. */
 enum status file_status(void);

@@ -1,4 +1,6 @@
-/* Shows files' text and names without letting them steer the terminal. */
+/* Output for the processors that work on files: see show.h. */
+#include "user/libc/show.h"
+
 #include <stdio.h>
 #include <string.h>
 

@@ -6,6 +6,7 @@
 #include "lib/ssr/files.h"
 #include "lib/text.h"
 #include "user/libc/rexos.h"
+#include "user/libc/show.h"
 
 static bool take_name(char *value, struct ssr_change_file *change)
 {

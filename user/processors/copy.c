@@ -4,6 +4,7 @@
 
 #include "lib/ssr/files.h"
 #include "user/libc/rexos.h"
+#include "user/libc/show.h"
 
 /* How much to show now, so that no UTF-8 character is cut in half. */
 static size_t whole_characters(const char *text, size_t length)

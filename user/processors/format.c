@@ -7,6 +7,7 @@
 #include "lib/ssr/files.h"
 #include "lib/text.h"
 #include "user/libc/rexos.h"
+#include "user/libc/show.h"
 
 static const struct kind {
     char letter;

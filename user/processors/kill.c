@@ -3,6 +3,7 @@
 
 #include "lib/ssr/files.h"
 #include "user/libc/rexos.h"
+#include "user/libc/show.h"
 
 /* What cannot be told beforehand is left to the deletion, which also removes a damaged file. */
 static enum status check(const char *name)

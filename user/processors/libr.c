@@ -6,6 +6,7 @@
 #include "lib/ssr/files.h"
 #include "lib/text.h"
 #include "user/libc/rexos.h"
+#include "user/libc/show.h"
 
 #define HOUR  3600000UL
 #define WIDTH 79

@@ -4,6 +4,7 @@
 
 #include "lib/ssr/files.h"
 #include "user/libc/rexos.h"
+#include "user/libc/show.h"
 
 static const char *kind_of(const struct file_entry *file, const struct file_layout *layout)
 {

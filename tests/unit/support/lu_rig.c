@@ -94,6 +94,38 @@ void rig_sparse_file(struct lu *lu, const char *name, unsigned extents)
     CHECK_OK(lu_close(file));
 }
 
+enum status rig_build_records(struct lu *lu, const char *name, const struct file_layout *layout)
+{
+    struct lu_build build = rig_text;
+    struct lu_file *file;
+    uint64_t number;
+
+    build.type = layout->items ? TYPE_FORMATTED : TYPE_CONTIGUOUS;
+    TRY(lu_build(lu, name, &build, &file));
+
+    enum status status = lu_set_layout(file, layout);
+
+    for (size_t i = 0; i < layout->directories && status == OK; i++)
+        status = lu_add_directory(file, layout->directory[i].key_length, &number);
+    if (status == OK)
+        return lu_close(file);
+    lu_clear(file);
+    return status;
+}
+
+enum status rig_insert_keys(struct lu_file *file, uint64_t directory, uint64_t first, size_t count)
+{
+    static uint64_t entries[30000][2];
+    size_t done;
+
+    CHECK(count <= COUNT_OF(entries));
+    for (size_t i = 0; i < count; i++) {
+        entries[i][0] = __builtin_bswap64(first + i);
+        entries[i][1] = (first + i) % RIG_RECORDS;
+    }
+    return lu_insert_keys(file, directory, sizeof entries[0][0], entries, count, &done);
+}
+
 uint64_t rig_free_blocks(struct lu *lu)
 {
     struct lu_space space;
@@ -108,6 +140,23 @@ struct file_info rig_info(struct lu *lu, const char *name)
 
     CHECK_OK(lu_query(lu, name, &info));
     return info;
+}
+
+static uint64_t digest_of_layout(struct lu *lu, const char *name, uint64_t digest)
+{
+    struct file_layout layout;
+    struct lu_file *file;
+
+    CHECK_OK(lu_open(lu, name, false, &file));
+    CHECK_OK(lu_get_layout(file, &layout));
+    for (uint64_t directory = 1; directory <= layout.directories; directory++) {
+        struct lu_key key = {.directory = directory};
+
+        while (lu_next_key(file, &key) == OK)
+            digest = checksum(&key, sizeof key, digest);
+    }
+    CHECK_OK(lu_close(file));
+    return checksum(&layout, sizeof layout, digest);
 }
 
 uint64_t rig_digest(struct lu *lu)
@@ -125,6 +174,11 @@ uint64_t rig_digest(struct lu *lu)
         void *data;
 
         digest = checksum(info.name, sizeof info.name, checksum_seed(digest, info.size));
+        uint64_t fields[] = {info.type, info.cost, info.charges, info.accesses};
+
+        digest = checksum(fields, sizeof fields, digest);
+        if (info.record_length > 0)
+            digest = digest_of_layout(lu, info.name, digest);
         if (info.size == 0 || info.status & STAT_AREA)
             continue;
         CHECK_OK(lu_load(lu, info.name, SIZE_MAX, &data, &size));

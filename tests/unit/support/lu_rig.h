@@ -26,10 +26,15 @@ bool rig_holds(struct lu *lu, const char *name, size_t size, uint64_t seed);
 void rig_many_files(struct lu *lu, unsigned count);
 /* Builds a file of `extents` blocks with a hole after each. */
 void rig_sparse_file(struct lu *lu, const char *name, unsigned extents);
+/* Builds a formatted, relative or index file. */
+enum status rig_build_records(struct lu *lu, const char *name, const struct file_layout *layout);
+/* Inserts a series of numbers as big-endian keys, each with its remainder as the record. */
+#define RIG_RECORDS 10
+enum status rig_insert_keys(struct lu_file *file, uint64_t directory, uint64_t first, size_t count);
 
 uint64_t rig_free_blocks(struct lu *lu);
 struct file_info rig_info(struct lu *lu, const char *name);
-/* A checksum of the unit's size and all names, sizes and contents, but for those of areas. */
+/* A checksum of the unit's size and all headers' settings, keys and contents, but for areas'. */
 uint64_t rig_digest(struct lu *lu);
 
 /* For damaging a unit: makes a changed block pass its checksum again, and empties the journal of

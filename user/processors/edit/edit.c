@@ -7,6 +7,7 @@
 #include "lib/ssr/files.h"
 #include "lib/text.h"
 #include "user/libc/rexos.h"
+#include "user/libc/show.h"
 #include "user/processors/edit/text.h"
 
 static const char *file_name;
