@@ -166,7 +166,8 @@ TEST(illegal_layouts_are_refused)
 
     for (size_t i = 0; i < COUNT_OF(layouts); i++)
         CHECK_EQUAL(rig_build_records(lu, "NEW", &layouts[i]), ERR_LAYOUT);
-    CHECK_EQUAL(rig_build_records(lu, "NEW", &(struct file_layout){.record_length = 2, .records = 1UL << 63}),
+    CHECK_EQUAL(rig_build_records(lu, "NEW",
+                                  &(struct file_layout){.record_length = 2, .records = 1UL << 63}),
                 ERR_DISC_FULL);
     CHECK_EQUAL(lu_set_layout(file, &formatted), ERR_NOT_ALLOWED);
     CHECK_EQUAL(lu_add_directory(file, 8, &(uint64_t){0}), ERR_NOT_ALLOWED);

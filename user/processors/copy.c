@@ -50,7 +50,8 @@ static int show(const char *name)
     if (!strchr("TB$", type_letter(file.type)))
         return refuse("COPY", name, ERR_NOT_TEXT);
 
-    enum status status = SSR(open_file, &opened, .name = (uintptr_t)name) ?: show_channel(opened.ra);
+    enum status status =
+        SSR(open_file, &opened, .name = (uintptr_t)name) ?: show_channel(opened.ra);
 
     return status == OK ? 0 : refuse("COPY", name, status);
 }
@@ -58,7 +59,8 @@ static int show(const char *name)
 static int copy(const char *name, const char *source)
 {
     struct ssr_result result = {0};
-    enum status status = SSR(copy_file, &result, .name = (uintptr_t)name, .source = (uintptr_t)source);
+    enum status status =
+        SSR(copy_file, &result, .name = (uintptr_t)name, .source = (uintptr_t)source);
 
     if (status == OK)
         return 0;

@@ -108,7 +108,8 @@ static enum status ask_directories(struct file_layout *layout)
     for (; layout->directories < DIRECTORIES_MOST; layout->directories++) {
         uint64_t *length = &layout->directory[layout->directories].key_length;
 
-        snprintf(prompt, sizeof prompt, "BYTES IN A KEY OF DIRECTORY %lu? ", layout->directories + 1);
+        snprintf(prompt, sizeof prompt, "BYTES IN A KEY OF DIRECTORY %lu? ",
+                 layout->directories + 1);
         TRY(ask_number(prompt, KEY_MOST, layout->directories > 0, length));
         if (*length == 0)
             break;

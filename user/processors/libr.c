@@ -37,7 +37,8 @@ static void show_file(const struct file_entry *file)
         show_row('?', file->name, " DAMAGED HEADER");
         return;
     }
-    snprintf(columns, sizeof columns, "   %02lo %4lu.%02lu %7lu %4lu,%-3lu %6lu %6lu %4lo %4lu %6lo",
+    snprintf(columns, sizeof columns,
+             "   %02lo %4lu.%02lu %7lu %4lu,%-3lu %6lu %6lu %4lo %4lu %6lo",
              TYPE_PROTECTION(file->type), file->cost / 100, file->cost % 100, file->blocks,
              file->group, file->user, hours_since(file->created), hours_since(file->last_used),
              file->type & 0777, file->privilege, file->header);

@@ -264,12 +264,8 @@ int main(int argc, char **argv)
         const char *name;
         void (*run)(void);
     } series[] = {
-        {"stdio", stdio},
-        {"channels", channels},
-        {"builds", builds},
-        {"formatted", formatted},
-        {"indexed", indexed},
-        {"printer", printer},
+        {"stdio", stdio},         {"channels", channels}, {"builds", builds},
+        {"formatted", formatted}, {"indexed", indexed},   {"printer", printer},
         {"trespass", trespass},
     };
 

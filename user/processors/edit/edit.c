@@ -42,7 +42,8 @@ static bool complain(const char *cause)
 
 static bool prepare_change(void)
 {
-    if (!succeeded(text_splice(&before, 0, before.length, text.length ? text.bytes : "", text.length)))
+    if (!succeeded(
+            text_splice(&before, 0, before.length, text.length ? text.bytes : "", text.length)))
         return false;
     can_undo = true;
     is_changed = true;
@@ -244,7 +245,8 @@ static const struct command {
     const char *help;
 } commands[] = {
     {'L', true, false, list, "L [3,7]           lists lines"},
-    {'A', true, false, append, "A [3]             adds lines after one, or at the end; . ends them"},
+    {'A', true, false, append,
+     "A [3]             adds lines after one, or at the end; . ends them"},
     {'I', true, false, insert, "I [3]             inserts lines before one"},
     {'R', true, false, retype, "R 3,7             replaces lines by those you type"},
     {'D', true, false, erase, "D 3,7             deletes lines"},

@@ -1,4 +1,5 @@
-/* The text being edited: its bytes as they were read, each line with its end. Lines count from 1. */
+/* The text being edited: its bytes as they were read, each line with its end. Lines count from 1.
+ */
 #pragma once
 
 #include "lib/base.h"
@@ -20,7 +21,8 @@ size_t line_end(const struct text *text, size_t at);
 size_t text_find(const struct text *text, size_t from, size_t to, const char *part);
 
 /* Puts bytes, which must not be the text's own, in the place of [from, to). */
-enum status text_splice(struct text *text, size_t from, size_t to, const char *bytes, size_t length);
+enum status text_splice(struct text *text, size_t from, size_t to, const char *bytes,
+                        size_t length);
 
 enum status text_read(struct text *text, const char *name);
 
