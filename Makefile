@@ -52,6 +52,7 @@ lint:
 
 bench: all
 	tools/setup test
+	$(call each_arch,test-parts)
 	$(PYTHON) -m tools.bench $(MEASURES)
 
 clean:

@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+from tools.bench_lookups import lookups
 from tools.guest import Guest, fresh_image, write_config
 from tools.qemu import ARCHS, LPD_PORT, SMALL_FIRMWARE, Machine
 from tools.senders import send_lpd
@@ -81,7 +82,7 @@ def large_job(arch: str) -> Figures:
     yield "  64 MiB over 256 MiB", rates[1] / rates[0]
 
 
-MEASURES = (first_job, small_jobs, large_job)
+MEASURES = (first_job, small_jobs, large_job, lookups)
 
 
 def main(names: list[str]) -> None:
