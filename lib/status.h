@@ -80,6 +80,16 @@
     \
     /* DSP and SYSMOD: 216 to 223 */ \
     \
+    /* SDF and subsystem catalogs: 240 to 247 */ \
+    X(ERR_SYNTAX, 240, "syntax error") \
+    X(ERR_HELP_GIVEN, 241, "help was asked for") \
+    X(ERR_NOT_CATALOG, 242, "not a subsystem catalog or SSD object") \
+    X(ERR_INCONSISTENT, 243, "against the rules for subsystems") \
+    X(ERR_INCOMPLETE, 244, "a sub-operand is missing") \
+    X(ERR_DECLARED, 245, "subsystem already declared") \
+    X(ERR_CATALOG_FULL, 246, "subsystem catalog full") \
+    X(ERR_RELATIONS_FULL, 247, "too many relations between subsystems") \
+    \
     /* Accounts, the linker and DISCSUBs: 224 to 239 */ \
     X(ERR_TIME_USED_UP, 224, "the account's time is used up") \
     X(ERR_NO_ACCOUNT, 225, "no such account") \
