@@ -89,6 +89,10 @@
     X(ERR_DECLARED, 245, "subsystem already declared") \
     X(ERR_CATALOG_FULL, 246, "subsystem catalog full") \
     X(ERR_RELATIONS_FULL, 247, "too many relations between subsystems") \
+    /* DSSM: 248 to 255 */ \
+    X(ERR_NO_SUBSYSTEM, 248, "subsystem not available") \
+    X(ERR_NOT_CONNECTED, 249, "not connected to the subsystem") \
+    X(ERR_COMMAND_FAILED, 250, "command not carried out") \
     \
     /* Accounts, the linker and DISCSUBs: 224 to 239 */ \
     X(ERR_TIME_USED_UP, 224, "the account's time is used up") \

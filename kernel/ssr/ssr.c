@@ -137,7 +137,7 @@ void ssr_dispatch(struct run *run)
     uint64_t code = frame_ssr_code(&run->frame);
     uint64_t address = frame_ssr_block(&run->frame);
     const struct entry *entry = entry_of(code);
-    struct call call = {.run = run};
+    struct call call = {.run = run, .code = code};
 
     if (code == SSR_end_run) {
         run_end(run, OK, 0);

@@ -13,16 +13,18 @@ union ssr_block {
 #define X(group, number, name, access, ...) struct ssr_##name name;
     SSR_CALLS(X)
 #undef X
+    struct ssr_svc svc;
     uint64_t fa;
 };
 
 struct call {
     struct run *run;
-    union ssr_block block; /* a copy */
-    uint64_t ra;           /* the results, 0 at first; RQ and RH are returned on failure too */
+    uint64_t code; /* enum ssr_code: 256 times the group, plus the number */
+    uint64_t ra;   /* the results, 0 at first; RQ and RH are returned on failure too */
     uint64_t rq;
     uint64_t rh;
-    bool has_set_frame; /* the handler has said where the program goes on, and with what */
+    bool has_set_frame;    /* the handler has said where the program goes on, and with what */
+    union ssr_block block; /* a copy; last, because it grows with new calls */
 };
 
 struct ssr_handler {

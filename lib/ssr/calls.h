@@ -126,6 +126,14 @@ enum ssr_code {
 SSR_CALLS(X)
 #undef X
 
+/* The block of any call that a subsystem serves and this table does not list. Groups 128 to 255 are
+ * left to such subsystems. */
+struct ssr_svc {
+    uint64_t fa;
+    uint64_t version; /* selects among entries with a FUNCTION-VERSION */
+    uint64_t words[6];
+};
+
 #define SSR_PAGE_SIZE   (8 * KIB)
 #define SSR_PAGE_WINDOW 0x100000000UL /* where page 0 of group 51 lies */
 #define SSR_INFO_WORDS  127
