@@ -1,6 +1,7 @@
 """For `make bench`: how the time to find a file or a key grows with their number.
 
-Two cards are filled once, by a program in the real system. Each run starts both afresh.
+Two cards are filled once, by a program in the real system. Each run starts both afresh, lets them
+take turns, and keeps the best turn of each, so that other work on the host does not count.
 """
 
 import functools
@@ -13,6 +14,7 @@ from tools.guest import Cable, Guest, fresh_image, rextool
 from tools.qemu import ROOT, Machine, escaped
 
 FEW, MANY = 1_000, 10_000  # files; there are 100 keys for each
+TURNS = 10
 
 
 @contextmanager
@@ -41,10 +43,12 @@ def filled_cards(arch: str) -> "tempfile.TemporaryDirectory[str]":
 
 
 def lookups(arch: str) -> Iterator[tuple[str, float]]:
-    times = []
-    for files in (FEW, MANY):
-        with console_of(arch, Path(filled_cards(arch).name) / f"{files}.img") as console:
-            times.append([int(word) for word in console.command(f"LOOKUPS TIME {files}").split()])
-    for what, few, many in zip(("a file among 10,000", "a key among 1,000,000"), *times):
-        yield f"finding {what}, ms", many / 1e6
-        yield "  over the time among a tenth as many", many / few
+    cards = Path(filled_cards(arch).name)
+    with console_of(arch, cards / f"{FEW}.img") as few, \
+            console_of(arch, cards / f"{MANY}.img") as many:
+        for word, what in (("FILE", "a file among 10,000"), ("KEY", "a key among 1,000,000")):
+            turns = [(int(few.command(f"LOOKUPS {word} {FEW}")),
+                      int(many.command(f"LOOKUPS {word} {MANY}"))) for _ in range(TURNS)]
+            among_few, among_many = map(min, zip(*turns))
+            yield f"finding {what}, ms", among_many / 1e6
+            yield f"  over a {word.lower()} among a tenth as many", among_many / among_few

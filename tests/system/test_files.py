@@ -17,9 +17,8 @@ def guest(shared_rig):
     shared_rig.put("NOTES", "Grüße\r\n\x1b[2J\tend".encode())
     shared_rig.put("DOCUMENT", DOCUMENT)
     shared_rig.put(LONG_NAME, b"")
-    shared_rig.configure("[printer lp]\ndevice = parallel:0\n[printer far]\ndevice = serial:7\n"
-                         if shared_rig.arch == "x86_64" else
-                         "[printer lp]\ndevice = serial:1\n[printer far]\ndevice = serial:7\n")
+    device = "parallel:0" if shared_rig.arch == "x86_64" else "serial:1"
+    shared_rig.configure(f"[printer lp]\ndevice = {device}\n[printer far]\ndevice = serial:7\n")
     return shared_rig.log_on()
 
 

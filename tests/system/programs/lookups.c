@@ -1,5 +1,5 @@
 /* For make bench. LOOKUPS FILL n makes n files, and an index file with 100 keys for each.
- * LOOKUPS TIME n finds files and then keys at random, and prints the nanoseconds for one of each.
+ * LOOKUPS FILE n and LOOKUPS KEY n find 500 of them at random, and print the nanoseconds for one.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +10,7 @@
 
 #define KEYS_A_FILE 100
 #define BATCH       10000
-#define LOOKUPS     2000
+#define LOOKUPS     500
 #define SCATTER     7919 /* a prime, so that the files do not arrive in the order of INDEX */
 
 static uint64_t keys_channel;
@@ -75,9 +75,11 @@ static enum status time_lookups(enum status (*find)(uint64_t number), uint64_t c
 {
     struct ssr_result start;
     struct ssr_result end;
-    uint64_t random = 1;
 
     TRY(SSR(uptime, &start, 0));
+
+    uint64_t random = start.ra;
+
     for (unsigned i = 0; i < LOOKUPS; i++) {
         random = random * 6364136223846793005UL + 1442695040888963407UL;
         TRY(find((random >> 33) % count));
@@ -87,13 +89,13 @@ static enum status time_lookups(enum status (*find)(uint64_t number), uint64_t c
     return OK;
 }
 
-static enum status time_both(uint64_t files)
+static enum status time_keys(uint64_t count)
 {
     struct ssr_result opened;
 
     TRY(SSR(open_file, &opened, .name = (uintptr_t) "KEYS", .mode = OPEN_REFERENCE));
     keys_channel = opened.ra;
-    return time_lookups(find_file, files) ?: time_lookups(find_key, files * KEYS_A_FILE);
+    return time_lookups(find_key, count);
 }
 
 int main(int argc, char **argv)
@@ -103,8 +105,10 @@ int main(int argc, char **argv)
 
     if (files > 0 && strcmp(argv[1], "FILL") == 0)
         status = make_files(files) ?: make_keys(files * KEYS_A_FILE);
-    else if (files > 0)
-        status = time_both(files);
+    else if (files > 0 && strcmp(argv[1], "FILE") == 0)
+        status = time_lookups(find_file, files);
+    else if (files > 0 && strcmp(argv[1], "KEY") == 0)
+        status = time_keys(files * KEYS_A_FILE);
     if (status != OK)
         puts(status_text(status));
     return status != OK;
