@@ -352,9 +352,10 @@ static void fill_in_queues(struct parser *parser)
     }
 }
 
-bool config_parse(struct config *config, const void *text, size_t length,
-                  config_complaint *complain, void *listener)
+bool config_parse_over(struct config *config, const void *text, size_t length,
+                       config_complaint *complain, void *listener)
 {
+    struct rex_config kept = config->rex;
     struct parser parser = {.config = config};
     struct ini ini;
     struct ini_line line;
@@ -362,7 +363,7 @@ bool config_parse(struct config *config, const void *text, size_t length,
 
     memset(config, 0, sizeof *config);
     text_copy(config->name, sizeof config->name, "rexos");
-    rex_config_init(&config->rex);
+    config->rex = kept;
     while (is_read && ini_next(&ini, &line)) {
         const char *reason = take_line(&parser, &line);
 
@@ -375,4 +376,11 @@ bool config_parse(struct config *config, const void *text, size_t length,
         complain(listener, 0, length > CONFIG_TEXT_MAX ? "longer than 64 KiB" : "out of memory");
     fill_in_queues(&parser);
     return is_read;
+}
+
+bool config_parse(struct config *config, const void *text, size_t length,
+                  config_complaint *complain, void *listener)
+{
+    rex_config_init(&config->rex);
+    return config_parse_over(config, text, length, complain, listener);
 }

@@ -53,5 +53,9 @@ typedef void config_complaint(void *listener, unsigned line, const char *reason)
 bool config_parse(struct config *config, const void *text, size_t length,
                   config_complaint *complain, void *listener);
 
+/* The same, but keys of [rex] that the text does not set keep the values that `config` has. */
+bool config_parse_over(struct config *config, const void *text, size_t length,
+                       config_complaint *complain, void *listener);
+
 /* The text that parses to these settings, less passwords. Returns its length, as snprintf(). */
 size_t config_format(const struct config *config, char *text, size_t size);

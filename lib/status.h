@@ -79,6 +79,13 @@
     /* Logical units: 200 to 215 */ \
     \
     /* DSP and SYSMOD: 216 to 223 */ \
+    X(ERR_ADDRESS, 216, "illegal address") \
+    X(ERR_CELL_FIXED, 217, "this cell cannot be changed") \
+    X(ERR_CELL_VALUE, 218, "value out of range for this cell") \
+    X(ERR_RDA, 219, "illegal disc address") \
+    X(ERR_BLOCK_EXISTS, 220, "the file has that block already") \
+    X(ERR_NO_SNAPSHOT, 221, "no breakpoint has been reached") \
+    X(ERR_SETTINGS, 222, "these settings would not start") \
     \
     /* SDF and subsystem catalogs: 240 to 247 */ \
     X(ERR_SYNTAX, 240, "syntax error") \

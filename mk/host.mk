@@ -11,6 +11,9 @@ SUPPORT := $(call sources,tests/unit/support)
 UNIT    := $(wildcard tests/unit/test_*.c)
 # Kernel code that a unit test runs on a simulated kernel.
 SUPPORT += spool/calls.c spool/committer.c spool/stations.c
+# Programs that a unit test runs on simulated SSRs.
+SUPPORT += $(addprefix user/libc/,break.c line.c rexos.c) \
+	$(filter-out %/main.c,$(call sources,user/processors/dsp user/processors/sysmod))
 UNIT_PROGRAMS := $(UNIT:tests/unit/%.c=$(OUT)/unit/%)
 
 .PHONY: tools unit tidy

@@ -114,9 +114,21 @@ TEST_PROGRAMS := $(foreach program,$(TESTING),$(call program_file,$(program)))
 $(PROCESSORS) $(TEST_PROGRAMS): %: %.elf
 	$(TOOLS)objcopy --strip-all $< $@
 
+# HELP's one file: each text, followed by a form feed. Every processor must have one.
+HELP_NEEDED := $(foreach program,$(wildcard user/processors/*), \
+	user/help/$(notdir $(call program_file,$(program))).txt)
+HELP_TEXTS := $(sort $(HELP_NEEDED) $(wildcard user/help/*.txt))
+
+user/help/%.txt:
+	echo "The processor $* has no help text: write $@" >&2; false
+
+$(OUT)/HELP.TEXT: $(HELP_TEXTS) user/help
+	mkdir -p $(@D)
+	for text in $(HELP_TEXTS); do cat $$text && printf '\f\n' || exit; done >$@
+
 # The image, and what the tests put on copies of it ----------------------------------------------
 
-SYSTEM := $(OUT)/$(EFI_NAME) $(OUT)/REX $(PROCESSORS)
+SYSTEM := $(OUT)/$(EFI_NAME) $(OUT)/REX $(PROCESSORS) $(OUT)/HELP.TEXT
 
 $(IMAGE): $(SYSTEM) tools/make-image tools/REXOS.CFG build/host/rextool
 	rm -f $@

@@ -16,6 +16,7 @@ enum {
 
 /* cpu.h defines:
  *   ARCH_NAME, ARCH_ELF_MACHINE
+ *   ARCH_BREAKPOINT   an instruction of the shortest length that faults in a program
  *   struct frame      a program's or an interrupted task's registers, among them pc, sp and fp
  *   struct fpu_state  the registers that only programs use
  *   frame_init(), frame_ssr_code(), frame_ssr_block(), frame_set_results()

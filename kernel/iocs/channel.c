@@ -85,10 +85,13 @@ static enum status ssr_close(struct call *call)
     if (!channel->ops->close)
         return clear_channel(call->run, number);
 
+    /* DSP reads the table while close() waits, and must not find a channel that is half freed. */
+    call->run->port->dft[number] = NULL;
+
     enum status status = channel->ops->close(channel);
 
-    if (status != ERR_WOULD_WAIT)
-        call->run->port->dft[number] = NULL;
+    if (status == ERR_WOULD_WAIT)
+        call->run->port->dft[number] = channel;
     return status;
 }
 

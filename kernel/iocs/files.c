@@ -180,6 +180,11 @@ static const struct channel_ops file_ops = {
     .clear = file_clear,
 };
 
+const struct file_channel *file_of_channel(const struct channel *channel)
+{
+    return channel->ops == &file_ops ? OWNER_OF(channel, struct file_channel, channel) : NULL;
+}
+
 enum status file_find(struct run *run, uint64_t number, struct file_channel **entry)
 {
     struct channel *channel;

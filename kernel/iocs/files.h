@@ -40,6 +40,9 @@ enum status file_open(struct run *run, const struct path *path, const struct ope
 enum status file_build(struct run *run, const struct path *path, uint16_t type,
                        struct file_channel **opened);
 
+/* NULL if the channel is of another kind. */
+const struct file_channel *file_of_channel(const struct channel *channel);
+
 /* The run's channel of this number, with all its writes passed on to the unit. */
 enum status file_find(struct run *run, uint64_t number, struct file_channel **entry);
 

@@ -39,6 +39,7 @@ struct pcb {
     struct active_file *active;    /* AHA */
     uint64_t pages;                /* SZE: of all its runs */
     uint64_t swaps;
+    struct debugging *debugging; /* while FLAG_DSP is set */
 
     struct editor editor; /* the line buffer; a phantom port gathers its log lines there */
     bool after_return;    /* so that CR LF counts once */

@@ -17,6 +17,7 @@ struct info {
     uint64_t hours;            /* 630 HRS, since 1973 */
     uint64_t tenths;           /* 631 TSC: tenths of a second in the hour */
     uint64_t partition_size;   /* in KiB; the manual keeps it in CONFIG alone */
+    uint64_t free_at_start;    /* bytes of memory that SIR had to share out */
     uint64_t power_failed;     /* 665 PFRF: time sharing stands still */
 };
 

@@ -9,9 +9,6 @@
 #include "kernel/rex/run.h"
 #include "kernel/rex/task.h"
 
-/* What the partitions leave to the spooler, the network and the resident programs. */
-#define SYSTEM_SHARE (8 * MIB)
-
 static struct partition *partitions;
 static struct lock swapping; /* one swap at a time, in the order of asking */
 
@@ -26,6 +23,7 @@ enum status partitions_build(const struct rex_config *config, unsigned terminal_
     uint64_t fitting = for_users / (config->partition_size * KIB);
     uint64_t count = config->partitions ? config->partitions : MAX(fitting, 1);
 
+    rex_info.free_at_start = memory_free();
     if (memory_free() < reserve()) {
         report("ONLY %lo FREE NODES (OKTAL)", memory_free() / task_node_size());
         rex_info.free_nodes = SYSTEM_SHARE / 4 / task_node_size();

@@ -10,6 +10,9 @@
 #include "kernel/port/port.h"
 #include "kernel/rex/fault.h"
 
+/* What the partitions leave to the spooler, the network and the resident programs. */
+#define SYSTEM_SHARE (8 * MIB)
+
 /* PCT. The program's name and its pages are those of the owner's runs. */
 struct partition {
     struct pcb *owner; /* PCB; NULL while it is free */

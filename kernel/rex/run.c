@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/dsp/breakpoint.h"
 #include "kernel/iocs/channel.h"
 #include "kernel/iocs/lu/lu.h"
 #include "kernel/iocs/units.h"
@@ -18,8 +19,7 @@
 #include "lib/text.h"
 
 #define PROGRAM_START (64 * KIB) /* nothing lies below, so that a null pointer faults */
-#define PROGRAM_MAX   (16 * MIB)
-#define NESTING_MAX   16 /* each level takes some of the port's kernel stack */
+#define NESTING_MAX   16         /* each level takes some of the port's kernel stack */
 
 #define RED_ZONE 128 /* below the stack pointer, where a function may keep data */
 
@@ -101,6 +101,7 @@ static enum status load_processor(struct run *run, const char *name)
     if (!(info.type & TYPE_PROCESSOR))
         return ERR_NO_PROGRAM;
     text_copy(run->name, sizeof run->name, info.name);
+    run->header = info.rda;
     TRY(lu_load(system_unit(), name, PROGRAM_MAX, &file, &length));
     status = load_image(run, file, length);
     free(file);
@@ -238,7 +239,7 @@ static void run_until_trap(struct run *run)
     interrupts_restore(true);
     if (trap == TRAP_SSR)
         ssr_dispatch(run);
-    else if (trap == TRAP_FAULT)
+    else if (trap == TRAP_FAULT && !breakpoint_stop(run))
         run_trap(run, fault);
 }
 
@@ -248,6 +249,7 @@ static void run_to_end(struct run *run)
 
     run->parent = port->run;
     port->run = run;
+    breakpoint_plant(run);
     task_use_space(run->space);
     if (run->is_logged)
         report("%s starts on port %u", run->name, port->number);
@@ -256,6 +258,7 @@ static void run_to_end(struct run *run)
     if (run->is_logged)
         report("%s ends on port %u: %s", run->name, port->number, status_text(run->outcome));
     channel_clear_all(run);
+    debugging_end(run);
     task_use_space(run->parent ? run->parent->space : 0);
     port->run = run->parent;
 }

@@ -7,6 +7,7 @@
 #include "kernel/arch/arch.h"
 #include "kernel/iocs/lu/format.h"
 
+#define PROGRAM_MAX    (16 * MIB)
 #define RUN_STACK_SIZE (128 * KIB)
 #define RUN_DATA_PAGES (512 * KIB) /* of SSR_PAGE_SIZE; the partition is the real limit */
 
@@ -16,6 +17,7 @@ struct run {
     struct frame frame; /* CPC and the other registers */
     struct fpu_state fpu;
     char name[LU_NAME_SIZE]; /* PNM */
+    uint64_t header;         /* FDA, on logical unit 0 */
     struct pcb *port;        /* PCB */
     uint64_t space;          /* the page list */
     uint64_t pages;          /* whether in memory or swapped out */

@@ -1,5 +1,6 @@
 /* The settings in force. REXOS.CFG is applied when its content has changed; otherwise, or when it
- * is missing, those in the file CONFIG stand.
+ * is missing, those in the file CONFIG stand. Section [rex] is SYSMOD's too, so there REXOS.CFG
+ * changes only the keys that it names.
  *
  * CONFIG is a head and then the settings as text, in REXOS.CFG's own syntax. It is written last,
  * so after a cut half-way the same REXOS.CFG is simply applied again. */
@@ -25,12 +26,20 @@ struct config_file {
 };
 
 static struct config config;
+static struct config next;
+static uint64_t applied; /* as in CONFIG */
 static uint64_t offered; /* the checksum of today's REXOS.CFG */
 static bool must_save;
+static bool is_too_new; /* a later Rexos wrote CONFIG, and it is left alone */
 
 const struct config *system_config(void)
 {
     return &config;
+}
+
+const struct config *next_config(void)
+{
+    return &next;
 }
 
 static void complain(void *file_name, unsigned line, const char *reason)
@@ -41,12 +50,13 @@ static void complain(void *file_name, unsigned line, const char *reason)
         report("%s skipped: %s", (const char *)file_name, reason);
 }
 
-/* Takes CONFIG's settings, unless `has_offer` and they stem from another REXOS.CFG. */
-static enum status read_stored(bool has_offer)
+/* Sets `next` and `applied`, which have the defaults if this fails. */
+static enum status read_stored(void)
 {
     void *data;
     size_t size;
 
+    config_parse(&next, "", 0, complain, "CONFIG");
     TRY(lu_load(system_unit(), "CONFIG", CONFIG_TEXT_MAX, &data, &size));
 
     const struct config_file *file = data;
@@ -56,10 +66,8 @@ static enum status read_stored(bool has_offer)
         status = ERR_DAMAGED;
     else if (file->version > CONFIG_VERSION)
         status = ERR_VERSION;
-    else if (has_offer && file->applied != offered)
-        must_save = true;
-    else
-        config_parse(&config, file->text, size - sizeof *file, complain, "CONFIG");
+    else if (config_parse(&next, file->text, size - sizeof *file, complain, "CONFIG"))
+        applied = file->applied;
     free(data);
     return status;
 }
@@ -68,21 +76,25 @@ void settings_read(const struct handover *handover)
 {
     char *text = direct_map(handover->config);
     size_t length = handover->config_length;
+    enum status status = read_stored();
 
     /* Always parsed, so that a bad line is named at every start and not only at the first. */
-    bool has_offer = config_parse(&config, text, length, complain, "REXOS.CFG") && handover->config;
+    config.rex = next.rex;
+
+    bool has_offer =
+        config_parse_over(&config, text, length, complain, "REXOS.CFG") && handover->config;
 
     offered = checksum(text, length, handover->unit_id);
     memset(text, 0, length); /* it may hold the password */
-
-    enum status status = read_stored(has_offer);
-
     if (status == ERR_NO_FILE && !has_offer)
         report("NO CONFIG FILE");
     else if (status != OK && status != ERR_NO_FILE)
         report("CONFIG is not used: %s", status_text(status));
-    if (status != OK)
-        must_save = has_offer && status != ERR_VERSION;
+    is_too_new = status == ERR_VERSION;
+    if (has_offer && (status != OK || applied != offered))
+        must_save = !is_too_new;
+    else
+        config = next;
 }
 
 static enum status save_password(void)
@@ -98,22 +110,27 @@ static enum status save_password(void)
     return config.password_hash[0] ? accounts_set_master_password(config.password_hash) : OK;
 }
 
-static enum status save_config(void)
+static enum status save_next(uint64_t stems_from)
 {
     const struct lu_build build = {
-        .account = SYSTEM_ACCOUNT, .type = TYPE_STAND_ALONE | TYPE_PROTECT(077), .replace = true};
-    size_t length = config_format(&config, NULL, 0);
+        .account = SYSTEM_ACCOUNT,
+        .type = TYPE_STAND_ALONE | TYPE_PROTECT(077),
+        .replace = true,
+    };
+    size_t length = config_format(&next, NULL, 0);
     struct config_file *file = malloc(sizeof *file + length + 1);
 
     if (!file)
         return ERR_NO_MEMORY;
     file->version = CONFIG_VERSION;
-    file->applied = offered;
-    config_format(&config, file->text, length + 1);
+    file->applied = stems_from;
+    config_format(&next, file->text, length + 1);
 
     enum status status = lu_store(system_unit(), "CONFIG", &build, file, sizeof *file + length);
 
     free(file);
+    if (status == OK)
+        applied = stems_from;
     return status;
 }
 
@@ -121,9 +138,25 @@ void settings_save(void)
 {
     enum status status = must_save ? save_password() : OK;
 
+    memset(config.password, 0, sizeof config.password);
+    next = config;
     if (must_save && status == OK)
-        status = save_config();
+        status = save_next(offered);
     if (status != OK)
         report("REXOS.CFG is in force but could not be stored: %s", status_text(status));
-    memset(config.password, 0, sizeof config.password);
+}
+
+enum status settings_change(const struct rex_config *rex)
+{
+    struct rex_config before = next.rex;
+
+    if (is_too_new)
+        return ERR_VERSION;
+    next.rex = *rex;
+
+    enum status status = save_next(applied);
+
+    if (status != OK)
+        next.rex = before;
+    return status;
 }

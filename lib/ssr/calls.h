@@ -107,7 +107,21 @@ enum ssr_access {
     \
     /* 63: logical units */ \
     \
-    /* 64: DSP and SYSMOD */ \
+    /* DSP: see lib/ssr/dsp.h. Addresses count words. `unit` and `name` serve the disc's spaces. */ \
+    X(64, 0, dsp_attach, SSR_SYSTEM, zero) /* until this run ends; breakpoints need it */ \
+    X(64, 1, dsp_read, SSR_SYSTEM, space, unit, name, address, area, length) /* RA = bytes */ \
+    X(64, 2, dsp_write, SSR_SYSTEM, space, unit, name, address, area, length) /* all or none */ \
+    X(64, 3, dsp_header, SSR_SYSTEM, unit, name) /* RA = the RDA of the file's header */ \
+    X(64, 4, dsp_add_block, SSR_SYSTEM, unit, name, address) /* RA = its RDA */ \
+    /* These three take a program's byte addresses. Name 0 clears the breakpoint. */ \
+    X(64, 5, dsp_breakpoint, SSR_SYSTEM, name, address) \
+    X(64, 6, dsp_watch, SSR_SYSTEM, address) /* what the next hit is to save */ \
+    X(64, 7, dsp_snapshot, SSR_SYSTEM, area, length) /* struct dsp_snapshot */ \
+    /* SYSMOD, at the console only. Settings are the text of REXOS.CFG; only [rex] is taken. */ \
+    X(64, 8, settings_load, SSR_SYSTEM, area, length) /* those of the next start; RA = bytes */ \
+    X(64, 9, settings_map, SSR_SYSTEM, text, text_length, area, length) /* struct core_map */ \
+    X(64, 10, settings_store, SSR_SYSTEM, text, text_length) \
+    X(64, 11, hold_output, SSR_BACKGROUND, zero) /* any port: after a typed space, waits for CR */ \
     \
     /* 65: accounts and DISCSUBs */
 // clang-format on

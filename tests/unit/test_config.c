@@ -186,3 +186,30 @@ TEST(whatever_is_parsed_can_be_stored_and_read_again)
         CHECK(memcmp(&config, &expected, sizeof config) == 0);
     }
 }
+
+TEST(every_setting_of_the_executive_survives_its_text)
+{
+    static char text[CONFIG_TEXT_MAX];
+
+    parse(&expected, sample, strlen(sample));
+    memset(expected.password, 0, sizeof expected.password);
+    for (const struct rex_key *key = rex_keys; key->name; key++) {
+        if (!key->is_set)
+            memcpy((char *)&expected.rex + key->offset, &key->most, sizeof key->most);
+    }
+    memset(expected.rex.resident_discsubs, 0xff, sizeof expected.rex.resident_discsubs);
+    memset(expected.rex.terminals, 0xfe, sizeof expected.rex.terminals);
+    CHECK_EQUAL(parse(&config, text, config_format(&expected, text, sizeof text)), 0);
+    CHECK(memcmp(&config, &expected, sizeof config) == 0);
+}
+
+TEST(a_later_text_keeps_the_executives_settings_that_it_does_not_name)
+{
+    const char first[] = "[system]\nname = old\n[rex]\nchannels = 20\ntime-slice = 7\n";
+    const char later[] = "[rex]\ntime-slice = 9\nchannels = many\n";
+
+    parse(&config, first, strlen(first));
+    CHECK(config_parse_over(&config, later, strlen(later), complain, NULL));
+    CHECK(config.rex.channels == 20 && config.rex.time_slice == 9);
+    CHECK_TEXT(config.name, "rexos");
+}

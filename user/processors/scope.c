@@ -24,7 +24,7 @@ static void carry_out(const char *command)
     if (status == OK || status == ERR_CHILD_FAILED || status == ERR_CHILD_KILLED)
         return;
     if (status == ERR_NO_PROGRAM || status == ERR_PARAMETER)
-        printf("%s: no such processor. LIBR lists the files.\n", name);
+        printf("%s: no such processor. HELP lists them.\n", name);
     else
         printf("%s: %s\n", name, status_text(status));
 }

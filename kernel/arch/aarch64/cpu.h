@@ -3,6 +3,7 @@
 
 #define ARCH_NAME        "AArch64"
 #define ARCH_ELF_MACHINE 183
+#define ARCH_BREAKPOINT  ((uint32_t)0xd4200000) /* BRK */
 
 /* As entry.S stores it. */
 struct frame {

@@ -3,6 +3,7 @@
 
 #define ARCH_NAME        "x86-64"
 #define ARCH_ELF_MACHINE 62
+#define ARCH_BREAKPOINT  ((uint8_t)0xf4) /* HLT, which unlike INT3 leaves the PC on itself */
 
 /* In the order in which entry.S and the CPU push them. */
 struct frame {

@@ -208,6 +208,21 @@ enum status lu_free_record(struct lu_file *file, uint64_t record);
 /* Fills an empty build with a file's content, layout and keys. The units may differ. */
 enum status lu_copy(struct lu_file *to, struct lu_file *from);
 
+/* Single blocks, for DSP */
+
+/* Never waits. */
+uint64_t lu_header_address(const struct lu_file *file);
+
+/* Where a block of the file lies, or 0 for a hole. */
+enum status lu_block_address(struct lu_file *file, uint64_t block, uint64_t *rda);
+
+/* Any block of the unit as it is committed, or ERR_RDA. */
+enum status lu_block_read(struct lu *lu, uint64_t rda, void *data);
+
+/* Replaces a block in one transaction, and mends no checksum. ERR_RDA for a block that is free, is
+ * an area's, or that the journal rests on. */
+enum status lu_block_write(struct lu *lu, uint64_t rda, const void *data);
+
 /* Areas: files used as discs.
  *
  * Read, write and flush go straight to the unit's disc, without the journal or the unit's lock.
