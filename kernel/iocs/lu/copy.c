@@ -124,7 +124,7 @@ static enum status copy_all(struct copy *copy)
 
 enum status lu_copy(struct lu_file *to, struct lu_file *from)
 {
-    struct copy *copy = malloc(sizeof *copy);
+    struct copy *copy = calloc(1, sizeof *copy);
 
     ASSERT(to->building);
     to->failure = ERR_NO_MEMORY;

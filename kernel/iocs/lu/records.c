@@ -5,6 +5,7 @@
 
 #include "kernel/iocs/lu/unit.h"
 
+// NOLINTNEXTLINE(misc-redundant-expression): the two limits happen to be equal
 _Static_assert(RECORD_MOST <= LU_ATOMIC_WRITE, "a record is written whole");
 
 struct span {

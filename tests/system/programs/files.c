@@ -73,7 +73,8 @@ static void stdio(void)
     CHECK(file && fputs("new", file) >= 0 && fflush(file) == 0 && holds("first", "ONE two"));
     CHECK(fclose(file) == 0 && holds("first", "new"));
     CHECK(rename("first", "second") == 0 && holds("second", "new") && !fopen("first", "r"));
-    CHECK(remove("second") == 0 && remove("second") != 0 && errno == ENOENT);
+    CHECK(remove("second") == 0);
+    CHECK(remove("second") != 0 && errno == ENOENT);
     large_file();
 }
 
