@@ -14,8 +14,8 @@ static enum status find_unit(uint64_t number, struct lu **lu)
     return *lu ? OK : ERR_NO_UNIT;
 }
 
-/* Both calls have the same block. The caller frees transfer->words. */
-static enum status prepare(struct call *call, char *name, struct dsp_transfer *transfer)
+/* Both calls have the same block. */
+static enum status check_block(struct call *call, char *name)
 {
     const struct ssr_dsp_read *block = &call->block.dsp_read;
 
@@ -23,8 +23,15 @@ static enum status prepare(struct call *call, char *name, struct dsp_transfer *t
         return bad_field(call, &block->space);
     if (block->length == 0 || block->length % DSP_WORD || block->length / DSP_WORD > DSP_WORDS_MOST)
         return bad_field(call, &block->length);
-    if (block->space == DSP_FILE)
-        TRY(user_text(call, block->name, name, LU_NAME_SIZE));
+    return block->space == DSP_FILE ? user_text(call, block->name, name, LU_NAME_SIZE) : OK;
+}
+
+/* The caller frees transfer->words. */
+static enum status prepare(struct call *call, char *name, struct dsp_transfer *transfer)
+{
+    const struct ssr_dsp_read *block = &call->block.dsp_read;
+
+    TRY(check_block(call, name));
     *transfer = (struct dsp_transfer){
         .space = block->space,
         .name = name,
@@ -80,10 +87,8 @@ static enum status ssr_dsp_write(struct call *call)
 {
     struct dsp_transfer transfer = {0};
     char name[LU_NAME_SIZE];
-    enum status status = prepare(call, name, &transfer);
+    enum status status = prepare(call, name, &transfer) ?: write_words(call, &transfer);
 
-    if (status == OK && transfer.words)
-        status = write_words(call, &transfer);
     free(transfer.words);
     return status;
 }
