@@ -3,61 +3,7 @@
 
 #include <string.h>
 
-#define ELF_PAGE        4096
-#define TYPE_EXECUTABLE 2
-#define SEGMENT_LOAD    1
-#define SECTION_SYMBOLS 2
-#define SYMBOL_FUNCTION 2
-
-struct file_header {
-    uint8_t identity[16];
-    uint16_t type;
-    uint16_t machine;
-    uint32_t version;
-    uint64_t entry;
-    uint64_t segments_at;
-    uint64_t sections_at;
-    uint32_t flags;
-    uint16_t header_size;
-    uint16_t segment_size;
-    uint16_t segments;
-    uint16_t section_size;
-    uint16_t sections;
-    uint16_t names_section;
-};
-
-struct segment_header {
-    uint32_t type;
-    uint32_t flags;
-    uint64_t offset;
-    uint64_t address;
-    uint64_t physical;
-    uint64_t file_size;
-    uint64_t size;
-    uint64_t alignment;
-};
-
-struct section_header {
-    uint32_t name;
-    uint32_t type;
-    uint64_t flags;
-    uint64_t address;
-    uint64_t offset;
-    uint64_t size;
-    uint32_t link;
-    uint32_t info;
-    uint64_t alignment;
-    uint64_t entry_size;
-};
-
-struct symbol {
-    uint32_t name;
-    uint8_t info;
-    uint8_t other;
-    uint16_t section;
-    uint64_t address;
-    uint64_t size;
-};
+#include "lib/elf_format.h"
 
 /* Copies entry `index` of the table at `offset`, if the file has it. */
 static bool read_entry(const struct elf *elf, uint64_t offset, size_t index, void *entry,
@@ -69,9 +15,9 @@ static bool read_entry(const struct elf *elf, uint64_t offset, size_t index, voi
     return true;
 }
 
-static struct file_header header_of(const struct elf *elf)
+static struct elf_file_header header_of(const struct elf *elf)
 {
-    struct file_header header = {0};
+    struct elf_file_header header = {0};
 
     read_entry(elf, 0, 0, &header, sizeof header);
     return header;
@@ -79,8 +25,8 @@ static struct file_header header_of(const struct elf *elf)
 
 bool elf_next_segment(const struct elf *elf, size_t *cursor, struct elf_segment *segment)
 {
-    struct file_header header = header_of(elf);
-    struct segment_header found;
+    struct elf_file_header header = header_of(elf);
+    struct elf_segment_header found;
 
     while (*cursor < header.segments &&
            read_entry(elf, header.segments_at, (*cursor)++, &found, sizeof found)) {
@@ -129,14 +75,14 @@ const char *elf_open(struct elf *elf, const void *file, size_t length, unsigned 
 {
     *elf = (struct elf){.file = file, .length = length};
 
-    struct file_header header = header_of(elf);
+    struct elf_file_header header = header_of(elf);
 
-    if (memcmp(header.identity, "\177ELF\2\1", 6) != 0 || header.type != TYPE_EXECUTABLE ||
-        header.segment_size != sizeof(struct segment_header))
+    if (memcmp(header.identity, ELF_IDENTITY, 6) != 0 || header.type != ELF_EXECUTABLE ||
+        header.segment_size != sizeof(struct elf_segment_header))
         return "not a 64-bit ELF executable";
     if (header.machine != machine)
         return "built for another CPU";
-    if (!range_fits(header.segments_at, header.segments * sizeof(struct segment_header), length))
+    if (!range_fits(header.segments_at, header.segments * sizeof(struct elf_segment_header), length))
         return "the file is cut short";
     elf->entry = header.entry;
     return check_segments(elf, low, high);
@@ -149,10 +95,10 @@ static const char *name_at(const struct elf *elf, uint64_t offset)
     return (const char *)elf->file + offset;
 }
 
-static bool find_symbol_table(const struct elf *elf, struct section_header *symbols,
-                              struct section_header *names)
+static bool find_symbol_table(const struct elf *elf, struct elf_section_header *symbols,
+                              struct elf_section_header *names)
 {
-    struct file_header header = header_of(elf);
+    struct elf_file_header header = header_of(elf);
 
     for (size_t i = 0; i < header.sections; i++) {
         if (read_entry(elf, header.sections_at, i, symbols, sizeof *symbols) &&
@@ -164,16 +110,16 @@ static bool find_symbol_table(const struct elf *elf, struct section_header *symb
 
 const char *elf_function_at(const struct elf *elf, uint64_t address, uint64_t *offset)
 {
-    struct section_header symbols;
-    struct section_header names;
-    struct symbol symbol;
+    struct elf_section_header symbols;
+    struct elf_section_header names;
+    struct elf_symbol symbol;
 
     if (!find_symbol_table(elf, &symbols, &names))
         return NULL;
     for (size_t i = 0; i < symbols.size / sizeof symbol; i++) {
         if (!read_entry(elf, symbols.offset, i, &symbol, sizeof symbol))
             break;
-        if ((symbol.info & 15) == SYMBOL_FUNCTION && address - symbol.address < symbol.size) {
+        if (SYMBOL_TYPE(&symbol) == SYMBOL_FUNCTION && address - symbol.address < symbol.size) {
             *offset = address - symbol.address;
             return name_at(elf, names.offset + symbol.name);
         }

@@ -113,7 +113,7 @@
     X(ERR_BAD_MODULE, 232, "module cannot be linked") \
     X(ERR_NO_DISCSUB, 233, "no such DISCSUB") \
     X(ERR_NESTING, 234, "DISCSUBs nested too deep") \
-    X(ERR_NO_MESSAGE, 235, "no such message") \
+    X(ERR_BAD_REP, 235, "REP file cannot be applied") \
     X(ERR_DATE, 236, "no such date or time")
 // clang-format on
 
