@@ -111,7 +111,7 @@
     X(ERR_OWNS_FILES, 230, "an account that owns files keeps its privilege and group") \
     X(ERR_PASSWORD, 231, "wrong password") \
     X(ERR_BAD_MODULE, 232, "module cannot be linked") \
-    X(ERR_NO_DISCSUB, 233, "no such DISCSUB") \
+    X(ERR_NO_DISCSUB, 233, "DISCSUB missing or damaged") \
     X(ERR_NESTING, 234, "DISCSUBs nested too deep") \
     X(ERR_BAD_REP, 235, "REP file cannot be applied") \
     X(ERR_DATE, 236, "no such date or time")

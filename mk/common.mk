@@ -25,7 +25,7 @@ LU_SOURCES  := $(call sources,kernel/iocs/lu)
 # Code that knows no hardware, and so compiles unchanged for the host.
 PORTABLE := $(LIB_SOURCES) $(LU_SOURCES) kernel/iocs/pbkdf2.c kernel/rex/queue.c \
 	kernel/port/editor.c kernel/dsp/disc.c $(wildcard lib/host/*.c) \
-	$(call sources,spool/store spool/print drivers/bus/aml)
+	$(call sources,linker/core spool/store spool/print drivers/bus/aml)
 
 MBEDTLS_SOURCES := $(addprefix $(MBEDTLS)/library/,md.c pkcs5.c platform_util.c sha256.c \
 	constant_time.c)

@@ -11,6 +11,7 @@ SUPPORT := $(call sources,tests/unit/support)
 UNIT    := $(wildcard tests/unit/test_*.c)
 # Kernel code that a unit test runs on a simulated kernel.
 SUPPORT += spool/calls.c spool/committer.c spool/stations.c
+SUPPORT += $(wildcard kernel/iocs/account*.c discsubs/*.c)
 # Programs that a unit test runs on simulated SSRs.
 SUPPORT += $(addprefix user/libc/,break.c line.c rexos.c) \
 	$(filter-out %/main.c,$(call sources,user/processors/dsp user/processors/sysmod))
@@ -19,7 +20,8 @@ UNIT_PROGRAMS := $(UNIT:tests/unit/%.c=$(OUT)/unit/%)
 .PHONY: tools unit tidy
 tools: $(OUT)/rextool
 unit: $(UNIT_PROGRAMS)
-tidy: $(call tidy_targets,$(OUT)/plain,$(PORTABLE) $(REXTOOL) $(SUPPORT) $(UNIT))
+tidy: $(call tidy_targets,$(OUT)/plain,$(PORTABLE) $(REXTOOL) $(SUPPORT) $(UNIT) \
+	tests/unit/link_tool.c)
 
 $(OUT)/rextool: $(call objects,$(OUT)/plain,$(REXTOOL)) $(OUT)/plain.a
 	$(CC) -Wl,--gc-sections $^ -o $@
@@ -28,7 +30,14 @@ $(UNIT_PROGRAMS): $(OUT)/unit/%: $(OUT)/checked/tests/unit/%.c.o $(OUT)/checked.
 	mkdir -p $(@D)
 	$(CC) $(SANITIZE) $(WRAP) $^ -o $@
 
+# What tests/unit/test_link_like_ld.py runs.
+unit: $(OUT)/unit/link_tool
+$(OUT)/unit/link_tool: $(OUT)/checked/tests/unit/link_tool.c.o $(OUT)/checked.a
+	mkdir -p $(@D)
+	$(CC) $(SANITIZE) $^ -o $@
+
 $(OUT)/unit/test_rextool: | $(OUT)/rextool
+$(OUT)/unit/test_linker: WRAP := -Wl,--wrap=malloc,--wrap=calloc
 $(OUT)/unit/test_lu_cuts: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
 
 $(OUT)/plain.a: $(call objects,$(OUT)/plain,$(PORTABLE) $(MBEDTLS_SOURCES))
@@ -47,6 +56,6 @@ $(OUT)/plain/%.c.tidy: %.c $(OUT)/plain/%.c.o .clang-tidy
 	$(call tidy,$(FLAGS))
 
 # Only the linter asks for these, and make would delete them again.
-.SECONDARY: $(call objects,$(OUT)/plain,$(SUPPORT) $(UNIT))
+.SECONDARY: $(call objects,$(OUT)/plain,$(SUPPORT) $(UNIT) tests/unit/link_tool.c)
 
 -include $(shell find $(OUT) -name '*.d' 2>/dev/null)

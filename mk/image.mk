@@ -24,7 +24,8 @@ image: $(IMAGE)
 
 # The kernel -------------------------------------------------------------------------------------
 
-KERNEL_SOURCES := $(call for_arch,$(call sources,kernel drivers spool net)) $(SHARED_SOURCES)
+KERNEL_SOURCES := $(call for_arch,$(call sources,kernel drivers linker spool net)) \
+	$(SHARED_SOURCES)
 KERNEL_LIBRARIES := $(addprefix $(LIBFDT)/,fdt.c fdt_ro.c fdt_addresses.c) $(MBEDTLS_SOURCES) \
 	$(wildcard $(LWIP)/core/*.c $(LWIP)/core/ipv4/*.c) $(LWIP)/netif/ethernet.c
 KERNEL_FLAGS := $(BARE_FLAGS) $(FREESTANDING) $(KERNEL_CPU_FLAGS) -fno-pie -isystem $(LIBFDT) \
@@ -53,6 +54,21 @@ $(OUT)/rex.elf: $(KERNEL_OBJECTS) kernel/kernel.ld
 # The symbols stay, for backtraces.
 $(OUT)/REX: $(OUT)/rex.elf
 	$(TOOLS)objcopy --strip-debug $< $@
+
+# Libraries for the system's own linker -----------------------------------------------------------
+
+DISCSUB_SOURCES := $(call sources,discsubs)
+DISCSUB_OBJECTS := $(call objects,$(OUT)/kernel,$(DISCSUB_SOURCES))
+
+define archive
+mkdir -p $(@D)
+rm -f $@
+$(TOOLS)ar qcsD $@ $(filter %.o,$^)
+$(TOOLS)objcopy -D --strip-debug $@
+endef
+
+$(OUT)/DISCSUBS: $(DISCSUB_OBJECTS)
+	$(archive)
 
 # The boot stage ---------------------------------------------------------------------------------
 
@@ -128,7 +144,7 @@ $(OUT)/HELP.TEXT: $(HELP_TEXTS) user/help
 
 # The image, and what the tests put on copies of it ----------------------------------------------
 
-SYSTEM := $(OUT)/$(EFI_NAME) $(OUT)/REX $(PROCESSORS) $(OUT)/HELP.TEXT
+SYSTEM := $(OUT)/$(EFI_NAME) $(OUT)/REX $(OUT)/DISCSUBS $(PROCESSORS) $(OUT)/HELP.TEXT
 
 $(IMAGE): $(SYSTEM) tools/make-image tools/REXOS.CFG build/host/rextool
 	rm -f $@
@@ -154,14 +170,17 @@ $(TEST_KERNEL_FILES): $(OUT)/kernels/%: $(OUT)/kernel/tests/system/kernels/%.c.o
 	mkdir -p $(@D)
 	$(LINK_KERNEL) --strip-debug
 
+include mk/samples.mk
+
 .PHONY: test-parts
-test-parts: $(TEST_PROGRAMS) $(TEST_KERNEL_FILES)
+test-parts: $(TEST_PROGRAMS) $(TEST_KERNEL_FILES) $(SAMPLE_FILES)
 
 # Each file is linted once: portable code by the host build, and the rest for x86-64, unless it
 # belongs to AArch64.
 own_files = $(foreach file,$1,$(if $(findstring /$(ARCH)/,$(file)),$(file)))
 unchecked = $(if $(filter x86_64,$(ARCH)),$(filter-out $(PORTABLE),$1),$(call own_files,$1))
 tidy: $(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(KERNEL_SOURCES) $(TEST_KERNELS))) \
+	$(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(DISCSUB_SOURCES) $(SAMPLE_SOURCES))) \
 	$(call tidy_targets,$(OUT)/boot,$(call unchecked,$(filter boot/%,$(BOOT_SOURCES)))) \
 	$(call tidy_targets,$(OUT)/user,$(call unchecked,$(call sources,user $(TESTING))))
 

@@ -2,13 +2,17 @@
  *
  * All ports of one place pass one gate to have a password checked, and a wrong password keeps the
  * gate shut for a pause that doubles. So guessing in parallel gains nothing, at most one hash for
- * each place takes CPU time, and guesses from the network delay neither console nor terminals. */
+ * each place takes CPU time, and guesses from the network delay neither console nor terminals.
+ *
+ * The look-up and the comparison are DISCSUBs. Without them SYSTEM can still log on at the console,
+ * with its password, to put things right. */
 #include <string.h>
 
 #include "kernel/iocs/accounts_file.h"
 #include "kernel/iocs/lu/format.h"
 #include "kernel/iocs/pbkdf2.h"
 #include "kernel/rex/clock.h"
+#include "kernel/rex/discsub.h"
 #include "kernel/rex/task.h"
 #include "lib/text.h"
 
@@ -38,14 +42,17 @@ static uint64_t pause_after_failure(struct gate *gate)
     return FIRST_PAUSE << doublings;
 }
 
-/* A missing hash costs the same time as a real one, so that guessing finds no names. */
-static enum status compare_password(const struct account *account, const char *password)
+static enum status compare_password(const struct account *account, const char *password,
+                                    enum place place)
 {
-    struct password_hash hash = {.rounds = PASSWORD_ROUNDS};
-    bool has_hash = password_hash_parse(account->password_hash, &hash);
+    struct discsub_call call = {.texts = {password, account->password_hash}};
+    struct password_hash hash;
+    enum status status = discsub_call(DISCSUB_PASSC, &call);
 
-    TRY(pbkdf2_check(password, &hash));
-    return has_hash ? OK : ERR_LOG_ON;
+    if (status == ERR_NO_DISCSUB && place == AT_CONSOLE &&
+        password_hash_parse(account->password_hash, &hash))
+        return pbkdf2_check(password, &hash);
+    return status;
 }
 
 enum status account_check_password(const struct account *account, const char *password,
@@ -55,7 +62,7 @@ enum status account_check_password(const struct account *account, const char *pa
 
     lock_take(&gate->lock);
 
-    enum status status = compare_password(account, password);
+    enum status status = compare_password(account, password, place);
 
     if (status == ERR_LOG_ON)
         task_sleep(pause_after_failure(gate));
@@ -70,20 +77,41 @@ static bool needs_password(const struct account *account, enum place place)
     return place == AT_TERMINAL && ACCOUNT_PRIVILEGE(account->number) >= PRIVILEGE_MANAGER;
 }
 
+struct attempt {
+    const char *name;
+    enum place place;
+    struct account found; /* stays empty for an unknown name */
+};
+
+static enum status look_up(struct accounts *accounts, void *argument)
+{
+    struct attempt *attempt = argument;
+    struct account *account;
+    enum status status = account_named(accounts, attempt->name, &account);
+
+    if (status == ERR_NO_DISCSUB && attempt->place == AT_CONSOLE &&
+        text_equal_blind(attempt->name, system_account.name)) {
+        account = account_numbered(accounts, SYSTEM_ACCOUNT);
+        status = OK;
+    }
+    if (status == OK)
+        attempt->found = *account;
+    return status == ERR_NO_ACCOUNT ? OK : status;
+}
+
 enum status account_log_on(const char *name, const char *password, enum place place,
                            struct account *account)
 {
-    struct account found = {0};
-    enum status status = account_read(name, &found);
+    struct attempt attempt = {.name = name, .place = place};
+    struct account *found = &attempt.found;
 
-    if (status != OK && status != ERR_NO_ACCOUNT)
-        return status;
-    if (needs_password(&found, place))
-        TRY(password ? account_check_password(&found, password, place) : ERR_LOG_ON);
-    if (found.connect_left == 0 || found.cpu_left == 0)
+    TRY(accounts_visit(look_up, &attempt));
+    if (needs_password(found, place))
+        TRY(password ? account_check_password(found, password, place) : ERR_LOG_ON);
+    if (found->connect_left == 0 || found->cpu_left == 0)
         return ERR_TIME_USED_UP;
-    memset(found.password_hash, 0, sizeof found.password_hash);
-    *account = found;
+    memset(found->password_hash, 0, sizeof found->password_hash);
+    *account = *found;
     return OK;
 }
 

@@ -8,6 +8,7 @@
 
 #include "kernel/iocs/lu/lu.h"
 #include "kernel/iocs/units.h"
+#include "kernel/rex/discsub.h"
 #include "lib/checksum.h"
 #include "lib/env.h"
 #include "lib/text.h"
@@ -28,13 +29,14 @@ const struct account system_account = {
 
 static struct lock file_lock;
 
-struct account *account_named(struct accounts *accounts, const char *name)
+enum status account_named(struct accounts *accounts, const char *name, struct account **account)
 {
-    for (size_t i = 0; i < accounts->count; i++) {
-        if (text_equal_blind(accounts->records[i].name, name))
-            return &accounts->records[i];
-    }
-    return NULL;
+    struct discsub_call call = {
+        .values = {accounts->count}, .texts = {name}, .data = accounts->records};
+
+    TRY(discsub_call(DISCSUB_ACNTL, &call));
+    *account = &accounts->records[call.result];
+    return OK;
 }
 
 struct account *account_numbered(struct accounts *accounts, uint32_t number)
@@ -219,25 +221,4 @@ enum status accounts_visit(enum status (*visit)(struct accounts *accounts, void 
     lock_give(&file_lock);
     free(accounts);
     return status;
-}
-
-struct reading {
-    const char *name;
-    struct account *account;
-};
-
-static enum status copy_record(struct accounts *accounts, void *argument)
-{
-    const struct reading *reading = argument;
-    const struct account *found = account_named(accounts, reading->name);
-
-    if (!found)
-        return ERR_NO_ACCOUNT;
-    *reading->account = *found;
-    return OK;
-}
-
-enum status account_read(const char *name, struct account *account)
-{
-    return accounts_visit(copy_record, &(struct reading){name, account});
 }

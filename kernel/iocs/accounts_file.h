@@ -19,12 +19,11 @@ struct accounts {
 enum status accounts_visit(enum status (*visit)(struct accounts *accounts, void *argument),
                            void *argument);
 
-/* NULL if there is none. */
-struct account *account_named(struct accounts *accounts, const char *name);
-struct account *account_numbered(struct accounts *accounts, uint32_t number);
+/* By the DISCSUB ACNTL: ERR_NO_ACCOUNT, or ERR_NO_DISCSUB. */
+enum status account_named(struct accounts *accounts, const char *name, struct account **account);
 
-/* A copy of one record. */
-enum status account_read(const char *name, struct account *account);
+/* NULL if there is none. */
+struct account *account_numbered(struct accounts *accounts, uint32_t number);
 
 /* OK or ERR_LOG_ON. An account with no hash has no right password. Wrong ones are slowed down. */
 enum status account_check_password(const struct account *account, const char *password,

@@ -75,6 +75,7 @@ void ports_log_off_others(void);
 /* session.c: what a port's task does */
 
 enum status session_start(struct pcb *port);
+enum place port_place(const struct pcb *port);
 enum status port_log_on(struct pcb *port, const char *name, const char *password);
 void port_log_off(struct pcb *port);
 void port_set_priority(struct pcb *port, unsigned priority);

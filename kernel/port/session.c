@@ -42,17 +42,23 @@ uint64_t port_cpu_time(const struct pcb *port)
     return port->task ? task_cpu_time(port->task) - port->cpu_at_log_on : 0;
 }
 
-enum status port_log_on(struct pcb *port, const char *name, const char *password)
+enum place port_place(const struct pcb *port)
 {
     static const enum place places[] = {
         [PORT_CONSOLE] = AT_CONSOLE,
+        [PORT_PHANTOM] = AT_NETWORK, /* resident programs act for the network */
         [PORT_TERMINAL] = AT_TERMINAL,
         [PORT_NETWORK] = AT_NETWORK,
     };
 
+    return places[port->kind];
+}
+
+enum status port_log_on(struct pcb *port, const char *name, const char *password)
+{
     if (port->account.name[0])
         return ERR_BUSY;
-    TRY(account_log_on(name, password, places[port->kind], &port->account));
+    TRY(account_log_on(name, password, port_place(port), &port->account));
     port->log_on_time = clock_now();
     port->cpu_at_log_on = task_cpu_time(port->task);
     port->swaps = 0;

@@ -78,6 +78,17 @@ bool paging_next(uint64_t root, uint64_t *address)
     return *address < USER_END;
 }
 
+uint64_t *paging_entry(uint64_t root, uint64_t address, int level)
+{
+    uint64_t *entry = entry_in(root, address, ROOT_LEVEL);
+
+    for (int at = ROOT_LEVEL; at > level; at--) {
+        ASSERT(pte_is_present(*entry) && pte_is_table(*entry));
+        entry = entry_in(*entry & PTE_ADDRESS, address, at - 1);
+    }
+    return entry;
+}
+
 uint64_t paging_unmap(uint64_t root, uint64_t address)
 {
     int level;

@@ -14,6 +14,9 @@ enum status paging_map(uint64_t root, uint64_t address, uint64_t physical, uint6
 /* Where an address leads, and with which rights. False if nowhere. */
 bool paging_find(uint64_t root, uint64_t address, uint64_t *physical, unsigned *access);
 
+/* The entry for an address at a level, 0 for the smallest pages. The tables above must exist. */
+uint64_t *paging_entry(uint64_t root, uint64_t address, int level);
+
 /* Removes one 4 KiB page and returns it, or 0 if there was none. */
 uint64_t paging_unmap(uint64_t root, uint64_t address);
 

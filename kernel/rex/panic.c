@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "kernel/port/console.h"
+#include "kernel/rex/linking.h"
 #include "kernel/rex/memory.h"
 #include "kernel/rex/space.h"
 #include "kernel/rex/task.h"
@@ -37,6 +38,8 @@ static void report_place(uint64_t pc, uint64_t step_back)
     uint64_t offset;
     const char *name = elf_function_at(&kernel_file, pc - step_back, &offset);
 
+    if (!name)
+        name = loaded_function_at(pc - step_back, &offset);
     if (name)
         report("  %016lx %s+0x%lx", pc, name, offset + step_back);
     else

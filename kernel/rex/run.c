@@ -10,7 +10,9 @@
 #include "kernel/iocs/units.h"
 #include "kernel/port/port.h"
 #include "kernel/rex/clock.h"
+#include "kernel/rex/discsub.h"
 #include "kernel/rex/info.h"
+#include "kernel/rex/linking.h"
 #include "kernel/rex/paging.h"
 #include "kernel/rex/partition.h"
 #include "kernel/rex/space.h"
@@ -64,6 +66,30 @@ static enum status load_segment(struct run *run, const struct elf_segment *segme
     return OK;
 }
 
+/* An executable is placed as it is. Anything else goes to the linker. */
+static enum status load_segments(struct run *run, const void *file, size_t length, uint64_t *entry)
+{
+    struct linked_program program;
+    struct elf_segment segment;
+    struct elf elf;
+    enum status status = OK;
+
+    if (!elf_open(&elf, file, length, ARCH_ELF_MACHINE, PROGRAM_START, SSR_PAGE_WINDOW)) {
+        if (elf.end - elf.start > PROGRAM_MAX)
+            return ERR_BAD_PROGRAM;
+        for (size_t cursor = 0; elf_next_segment(&elf, &cursor, &segment);)
+            TRY(load_segment(run, &segment));
+        *entry = elf.entry;
+        return OK;
+    }
+    TRY(program_link(file, length, PROGRAM_START, PROGRAM_MAX, &program));
+    for (size_t i = 0; i < PROGRAM_SEGMENTS && status == OK; i++)
+        status = load_segment(run, &program.segments[i]);
+    free(program.memory);
+    *entry = program.entry;
+    return status;
+}
+
 static enum status load_image(struct run *run, const void *file, size_t length)
 {
     struct elf_segment stack = {
@@ -71,18 +97,13 @@ static enum status load_image(struct run *run, const void *file, size_t length)
         .size = RUN_STACK_SIZE,
         .flags = ELF_WRITE,
     };
-    struct elf_segment segment;
-    struct elf elf;
+    uint64_t entry;
 
-    if (elf_open(&elf, file, length, ARCH_ELF_MACHINE, PROGRAM_START, SSR_PAGE_WINDOW) ||
-        elf.end - elf.start > PROGRAM_MAX)
-        return ERR_BAD_PROGRAM;
     run->space = space_new();
     if (!run->space)
         return ERR_NO_MEMORY;
-    for (size_t cursor = 0; elf_next_segment(&elf, &cursor, &segment);)
-        TRY(load_segment(run, &segment));
-    frame_init(&run->frame, elf.entry, USER_END);
+    TRY(load_segments(run, file, length, &entry));
+    frame_init(&run->frame, entry, USER_END);
     arch_fpu_init(&run->fpu);
     return load_segment(run, &stack);
 }
@@ -151,8 +172,23 @@ void run_end(struct run *run, enum status outcome, uint64_t detail)
 
 void run_trap(struct run *run, struct fault fault)
 {
-    port_print(run->port, "TRAP %o IN %s ON PORT %u: %s at %lx, PC %lx\n", fault.number, run->name,
-               run->port->number, fault_text(fault.number), fault.address, run->frame.pc);
+    char text[DISCSUB_OUTPUT_SIZE];
+    struct trap_report trap = {
+        .number = fault.number,
+        .cause = fault_text(fault.number),
+        .program = run->name,
+        .port = run->port->number,
+        .address = fault.address,
+        .pc = run->frame.pc,
+    };
+
+    if (fault.number == FAULT_NESTING)
+        trap.chain = discsub_overflow();
+    if (discsub_call(DISCSUB_FAULT, &(struct discsub_call){.data = &trap, .output = text}) == OK)
+        port_print(run->port, "%s", text);
+    else
+        port_print(run->port, "TRAP %o IN %s ON PORT %u, PC %lx\n", trap.number, trap.program,
+                   trap.port, trap.pc);
     run_end(run, ERR_CHILD_KILLED, 0);
 }
 

@@ -6,6 +6,7 @@
 #include "kernel/port/console.h"
 #include "kernel/port/port.h"
 #include "kernel/rex/clock.h"
+#include "kernel/rex/discsub.h"
 #include "kernel/rex/info.h"
 #include "kernel/rex/memory.h"
 #include "kernel/rex/panic.h"
@@ -74,6 +75,7 @@ static void start_system(void *argument)
 
     task_set_priority(PRIORITY_USER); /* the rest must not hold up the first job */
     settings_save();
+    discsubs_start();
     active_files_create();
     ports_start();
     report(all_started && subsystems_are_ready() ? "SYSTEM READY" : "NO JOBS CAN BE ACCEPTED");

@@ -123,7 +123,15 @@ enum ssr_access {
     X(64, 10, settings_store, SSR_SYSTEM, text, text_length) \
     X(64, 11, hold_output, SSR_BACKGROUND, zero) /* any port: after a typed space, waits for CR */ \
     \
-    /* 65: accounts and DISCSUBs */
+    /* Accounts. Areas hold a struct account_entry; an empty password stands for none. */ \
+    X(65, 0, next_account, SSR_ANY, name, area, length) /* "" starts; ERR_END after the last */ \
+    X(65, 1, account_add, SSR_MANAGER, area, length, password) \
+    X(65, 2, account_change, SSR_MANAGER, area, length, fields) \
+    X(65, 3, account_delete, SSR_MANAGER, name) \
+    X(65, 4, set_password, SSR_ANY, name, old, password) \
+    /* DISCSUBs. Three values, two texts (0 for empty), and an area for a text. RA = result */ \
+    X(65, 5, discsub, SSR_ANY, number, first, second, third, text, other_text, area, length) \
+    X(65, 6, discsub_info, SSR_SYSTEM, number, area, length) /* struct discsub_info */
 // clang-format on
 
 enum ssr_code {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "lib/text.h"
+#include "linker/core/link.h"
 #include "tools/rextool/rextool.h"
 
 bool type_of_letter(const char *text, uint16_t *type)
@@ -28,6 +29,19 @@ static bool is_executable(const void *data, size_t size)
            (header.e_type == ET_EXEC || (header.e_type == ET_DYN && header.e_entry != 0));
 }
 
+/* An object or an archive that the system would link when it is started. */
+static bool is_linkable_program(const void *data, size_t size, unsigned machine)
+{
+    struct link_request request = {.file = data, .length = size, .entry = "_start"};
+    char reason[LINK_REASON_SIZE];
+    struct link *link;
+
+    if (link_open(&request, machine, &link, reason) != OK)
+        return false;
+    link_close(link);
+    return true;
+}
+
 static bool is_text(const char *data, size_t size)
 {
     for (size_t at = 0; at < size;) {
@@ -43,7 +57,8 @@ static bool is_text(const char *data, size_t size)
 
 uint16_t type_of_content(const void *data, size_t size)
 {
-    if (is_executable(data, size))
+    if (is_executable(data, size) || is_linkable_program(data, size, EM_X86_64) ||
+        is_linkable_program(data, size, EM_AARCH64))
         return TYPE_SYSTEM | TYPE_PROCESSOR;
     return is_text(data, size) ? TYPE_TEXT : TYPE_CONTIGUOUS;
 }

@@ -6,7 +6,7 @@
 
 #define ALL_RIGHTS (RIGHT_READ | RIGHT_WRITE | RIGHT_COPY | RIGHT_CHANGE)
 
-/* These hold passwords, other people's jobs or the unit's structure. */
+/* These hold other people's jobs or the unit's structure. */
 static bool is_systems_own(const struct file_info *info)
 {
     return is_fixed_header(info->rda) || info->status & STAT_AREA;
@@ -18,6 +18,8 @@ unsigned lu_rights(const struct file_info *info, uint32_t account)
     unsigned owners = ACCOUNT_PRIVILEGE(info->account);
     unsigned digits = TYPE_PROTECTION(info->type);
 
+    if (info->rda == RDA_ACCOUNTS) /* password hashes are for the kernel alone */
+        return 0;
     if (privilege == ACCOUNT_PRIVILEGE(SYSTEM_ACCOUNT))
         return ALL_RIGHTS;
     if (is_systems_own(info))

@@ -1,0 +1,28 @@
+# The libraries that the tests of the linker and of DISCSUBs load. Part of mk/image.mk.
+
+SAMPLE_SOURCES := $(wildcard tests/samples/*.c)
+SAMPLES := $(OUT)/samples
+SAMPLE_FILES := $(addprefix $(SAMPLES)/,SAMPLES DISCSUBS KERNEL LARGE PROGRAM)
+sample_objects = $(call objects,$(OUT)/kernel,$(1:%=tests/samples/%.c))
+
+$(SAMPLES)/SAMPLES: $(call sample_objects,root helper_with_a_long_name client movable roomy clash)
+$(SAMPLES)/DISCSUBS: $(DISCSUB_OBJECTS) $(call sample_objects,nesting)
+$(SAMPLES)/KERNEL: $(KERNEL_OBJECTS)
+$(SAMPLES)/LARGE: $(SAMPLES)/network.o
+$(filter-out %/PROGRAM,$(SAMPLE_FILES)):
+	$(archive)
+
+$(call sample_objects,movable): KERNEL_FLAGS += -fPIC -mcmodel=small
+
+# As much code as a subsystem has.
+$(SAMPLES)/network.o: $(filter $(OUT)/kernel/net/% $(OUT)/kernel/$(LWIP)/%,$(KERNEL_OBJECTS))
+	mkdir -p $(@D)
+	$(TOOLS)ld -r $^ -o $@
+
+# A program with the whole C library beside it, for AUTOLINK to choose from.
+$(SAMPLES)/PROGRAM: $(OUT)/user/tests/system/programs/discsub.c.o $(OUT)/librexos.a
+	mkdir -p $(@D)
+	printf '%s\n' 'create $@' 'addmod $<' 'addlib $(OUT)/librexos.a' \
+		'addlib $(NEWLIB)/lib/libc.a' "addlib $$($(TARGET_CC) -print-libgcc-file-name)" save | \
+		$(TOOLS)ar -M
+	$(TOOLS)objcopy -D --strip-debug $@
