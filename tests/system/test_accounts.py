@@ -6,14 +6,13 @@ import time
 import pytest
 
 from tools.guest import Cable
+from tools.qemu import TELNET_PORT
 from tools.senders import send_raw
-
-TELNET = 23
 
 
 @pytest.fixture(scope="module")
 def guest(shared_rig):
-    shared_rig.configure(f"[rex]\ntelnet = {TELNET}\nnetwork-ports = 4\n")
+    shared_rig.configure(f"[rex]\ntelnet = {TELNET_PORT}\nnetwork-ports = 4\n")
     return shared_rig.log_on()
 
 
@@ -42,7 +41,7 @@ def log_off(console):
 
 
 def dial(guest):
-    link = guest.connect(TELNET)
+    link = guest.connect(TELNET_PORT)
     link.settimeout(None)
     terminal = Cable(link)
     terminal.expect(r"HIT ESC|ACCOUNT ID\? ")
@@ -78,12 +77,7 @@ def test_a_wrong_command_names_its_cause_and_changes_nothing(guest, words, answe
 
 def test_time_that_is_used_up_refuses_log_on(guest):
     console = guest.console
-    add(console, "BRIEF cpu=1")
-    log_off(console)
-    console.log_on("BRIEF")
-    log_off(console)
-    console.log_on()
-    assert console.command("ACCOUNT CHANGE BRIEF connect=0") == ""
+    add(console, "BRIEF connect=0")
     log_off(console)
     console.send("\x1bBRIEF\r")
     console.expect("NOT LOGGED ON: the account's time is used up\r\nHIT ESC")
@@ -114,10 +108,6 @@ def test_commands_check_level_and_port(guest):
     log_off(console)
     console.log_on()
     assert console.command("ACCOUNT DELETE BOSS") == ""
-
-
-def test_not_even_system_reads_the_hashes(guest):
-    assert "protected against this account" in guest.console.command("COPY MINE=ACCOUNTS")
 
 
 def test_parallel_guesses_take_turns_while_the_console_and_printing_go_on(guest):

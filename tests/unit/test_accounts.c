@@ -249,6 +249,15 @@ TEST(a_password_is_set_by_its_owner_with_the_old_one_or_from_above)
     CHECK_OK(log_on("USER", NULL, AT_CONSOLE));
 }
 
+TEST(not_even_system_may_open_the_file_of_hashes)
+{
+    start();
+
+    struct file_info info = rig_info(lu, "ACCOUNTS");
+
+    CHECK_EQUAL(lu_rights(&info, SYSTEM_ACCOUNT), 0);
+}
+
 TEST(files_stay_with_their_number)
 {
     start();
