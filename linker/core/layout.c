@@ -11,7 +11,14 @@
 #define TABLE_PREFIX       ".table."
 #define TABLE_SECTIONS_MAX 1024
 
-enum group { CODE, CONSTANTS, TABLES, DATA, ZEROS, NOT_LOADED };
+enum group {
+    CODE,
+    CONSTANTS,
+    TABLES,
+    DATA,
+    ZEROS,
+    NOT_LOADED
+};
 
 static enum group group_of(const struct section *section)
 {

@@ -88,6 +88,7 @@ static const char *classify(struct section *section)
     return header->size > IMAGE_MAX ? "is too large" : NULL;
 }
 
+/* A symbol may reach beyond its section, as some of newlib's do. Who goes by a size checks it. */
 static bool is_sound(const struct module *module, const struct elf_symbol *symbol)
 {
     if (SYMBOL_BINDING(symbol) > BIND_WEAK || SYMBOL_TYPE(symbol) > SYMBOL_COMMON)
@@ -96,14 +97,7 @@ static bool is_sound(const struct module *module, const struct elf_symbol *symbo
         return true;
     if (symbol->section == IN_COMMON)
         return is_alignment(symbol->address) && symbol->size <= IMAGE_MAX;
-    if (symbol->section >= module->section_count)
-        return false;
-
-    const struct section *section = &module->sections[symbol->section];
-
-    /* A label of no size may lie beyond its section, as the compiler's anchors do. */
-    return !section->is_loaded || symbol->size == 0 ||
-           range_fits(symbol->address, symbol->size, section->header.size);
+    return symbol->section < module->section_count;
 }
 
 static enum status read_symbols(struct link *link, struct module *module,

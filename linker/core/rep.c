@@ -10,7 +10,7 @@
 
 #include "linker/core/private.h"
 
-#define WORDS_MAX       4
+#define WORDS_MAX 4
 
 struct patcher {
     const struct symbols *symbols;

@@ -4,7 +4,11 @@
 
 #include "linker/core/private.h"
 
-enum strength { WEAK, COMMON, STRONG };
+enum strength {
+    WEAK,
+    COMMON,
+    STRONG
+};
 
 struct binding *definition_of(const struct link *link, const char *name)
 {

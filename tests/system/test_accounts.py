@@ -110,6 +110,10 @@ def test_commands_check_level_and_port(guest):
     assert console.command("ACCOUNT DELETE BOSS") == ""
 
 
+def test_not_even_system_reads_the_hashes(guest):
+    assert "protected against this account" in guest.console.command("COPY MINE=ACCOUNTS")
+
+
 def test_parallel_guesses_take_turns_while_the_console_and_printing_go_on(guest):
     terminals = [dial(guest) for _ in range(3)]
     started = time.monotonic()

@@ -249,13 +249,18 @@ TEST(a_password_is_set_by_its_owner_with_the_old_one_or_from_above)
     CHECK_OK(log_on("USER", NULL, AT_CONSOLE));
 }
 
-TEST(not_even_system_may_open_the_file_of_hashes)
+TEST(a_higher_level_passes_any_protection)
 {
     start();
 
-    struct file_info info = rig_info(lu, "ACCOUNTS");
+    struct actor low = add("LOW", 0, "");
+    struct actor equal = add("EQUAL", 0, "");
+    struct actor high = add("HIGH", 1, "");
+    struct lu_build build = {.account = low.number, .type = TYPE_TEXT | TYPE_PROTECT(077)};
 
-    CHECK_EQUAL(lu_rights(&info, SYSTEM_ACCOUNT), 0);
+    CHECK_OK(lu_store(lu, "NOTES", &build, "x", 1));
+    CHECK_EQUAL(lu_delete_as(lu, "NOTES", equal.number), ERR_PROTECTED);
+    CHECK_OK(lu_delete_as(lu, "NOTES", high.number));
 }
 
 TEST(files_stay_with_their_number)

@@ -295,6 +295,21 @@ TEST(a_foreign_module_is_refused_with_its_reason)
     }
 }
 
+TEST(a_section_that_is_writable_and_executable_is_refused)
+{
+    while (next_machine()) {
+        struct link_request object = one_member("sample_helper");
+        struct elf_file_header header;
+
+        memcpy(&header, object.file, sizeof header);
+
+        uint8_t *text = (uint8_t *)object.file + header.sections_at + header.section_size;
+
+        text[offsetof(struct elf_section_header, flags)] |= SECTION_WRITE;
+        check_refused(object, "section .text is both writable and executable");
+    }
+}
+
 TEST(a_library_cut_at_any_byte_is_refused)
 {
     while (next_machine()) {

@@ -6,7 +6,7 @@
 
 #define ALL_RIGHTS (RIGHT_READ | RIGHT_WRITE | RIGHT_COPY | RIGHT_CHANGE)
 
-/* These hold other people's jobs or the unit's structure. */
+/* These hold passwords, other people's jobs or the unit's structure. */
 static bool is_systems_own(const struct file_info *info)
 {
     return is_fixed_header(info->rda) || info->status & STAT_AREA;
@@ -18,8 +18,6 @@ unsigned lu_rights(const struct file_info *info, uint32_t account)
     unsigned owners = ACCOUNT_PRIVILEGE(info->account);
     unsigned digits = TYPE_PROTECTION(info->type);
 
-    if (info->rda == RDA_ACCOUNTS) /* password hashes are for the kernel alone */
-        return 0;
     if (privilege == ACCOUNT_PRIVILEGE(SYSTEM_ACCOUNT))
         return ALL_RIGHTS;
     if (is_systems_own(info))
@@ -65,6 +63,8 @@ static enum status check_mode(struct lu_file *file, const struct file_info *info
     bool only_reads = file->mode == OPEN_REFERENCE || file->mode == OPEN_COPY;
     bool must_write = file->mode == OPEN_UPDATE || file->mode == OPEN_APPEND;
 
+    if (info->rda == RDA_ACCOUNTS) /* password hashes are for the kernel alone */
+        return ERR_PROTECTED;
     file->unreadable = !(rights & RIGHT_READ);
     file->writable =
         !only_reads && rights & RIGHT_WRITE && !is_systems_own(info) && !file->lu->read_only;
