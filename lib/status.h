@@ -77,6 +77,16 @@
     X(ERR_NOT_TEXT, 193, "not a text file") \
     \
     /* Logical units: 200 to 215 */ \
+    X(ERR_NO_DISC, 200, "no such disc") \
+    X(ERR_UNIT_NUMBER, 201, "logical units are numbered 0 to 31") \
+    X(ERR_NUMBER_TAKEN, 202, "another unit is installed under this number") \
+    X(ERR_DISC_IN_USE, 203, "the disc, or a part of it, is installed or in use") \
+    X(ERR_SYSTEM_DISC, 204, "it holds the running system or a boot partition") \
+    X(ERR_SAME_UNIT, 205, "a raw copy of this unit is installed") \
+    X(ERR_DISC_SMALL, 206, "the disc is too small") \
+    X(ERR_BAD_DISC, 207, "too many bad blocks, or one that no spare can replace") \
+    X(ERR_SOURCE_CHANGED, 208, "the unit was changed during the copy") \
+    X(ERR_VERIFY, 209, "the copy differs from the original") \
     \
     /* DSP and SYSMOD: 216 to 223 */ \
     X(ERR_ADDRESS, 216, "illegal address") \

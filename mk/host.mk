@@ -10,6 +10,7 @@ REXTOOL := $(call sources,tools/rextool)
 SUPPORT := $(call sources,tests/unit/support)
 UNIT    := $(wildcard tests/unit/test_*.c)
 # Kernel code that a unit test runs on a simulated kernel.
+SUPPORT += kernel/iocs/luvar.c
 SUPPORT += spool/calls.c spool/committer.c spool/stations.c
 SUPPORT += $(wildcard kernel/iocs/account*.c discsubs/*.c)
 # Programs that a unit test runs on simulated SSRs.

@@ -26,6 +26,11 @@ uint64_t time_of_day(void)
     return day_time_at_start + clock_now() / MILLISECOND;
 }
 
+void clock_set(uint64_t day_time)
+{
+    day_time_at_start = day_time - clock_now() / MILLISECOND;
+}
+
 void clock_delay(uint64_t nanoseconds)
 {
     uint64_t end = clock_now() + nanoseconds;

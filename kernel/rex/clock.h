@@ -16,5 +16,8 @@ void clock_delay(uint64_t nanoseconds);
 /* Time 0 is `start`, the counter's value at the firmware's hand-over, when it was `day_time`. */
 void clock_init(uint64_t ticks_per_second, uint64_t start, uint64_t day_time);
 
+/* Sets the time of day, until the next start. */
+void clock_set(uint64_t day_time);
+
 /* Asks for a clock interrupt no later than this. Interrupts must be off. */
 void clock_alarm(uint64_t time);

@@ -13,6 +13,7 @@
 #include "kernel/rex/partition.h"
 #include "kernel/rex/space.h"
 #include "kernel/rex/task.h"
+#include "kernel/sir/checks.h"
 #include "kernel/sir/firmware.h"
 #include "kernel/sir/steps.h"
 #include "kernel/ssr/ssr.h"
@@ -60,6 +61,7 @@ static void start_system(void *argument)
                status == ERR_NO_UNIT ? "no driver reaches its disc" : status_text(status));
         return;
     }
+    check_units();
     settings_read(handover);
     ssr_init();
     status = ports_build(&system_config()->rex);
@@ -74,6 +76,7 @@ static void start_system(void *argument)
     bool all_started = start_subsystems();
 
     task_set_priority(PRIORITY_USER); /* the rest must not hold up the first job */
+    check_device_files(NULL);
     settings_save();
     discsubs_start();
     active_files_create();

@@ -105,7 +105,18 @@ enum ssr_access {
     X(62, 20, take_record, SSR_ANY, channel) /* RA = a record that was free */ \
     X(62, 21, free_record, SSR_ANY, channel, record) \
     \
-    /* 63: logical units */ \
+    /* Logical units: see lib/ssr/units.h. `disc` is a name, such as "D1.2". */ \
+    X(63, 0, disc_info, SSR_MANAGER, index, area, length) /* struct disc_info, or ERR_END */ \
+    /* These three fill struct finding[count], and give in RQ how many, also when they fail. */ \
+    X(63, 1, install_unit, SSR_MANAGER, unit, disc, area, count) \
+    X(63, 2, repair_unit, SSR_MANAGER, unit, area, count) \
+    /* Takes the file after char name[64], and puts its name there. RA = 1 if it was compacted */ \
+    X(63, 3, clean_file, SSR_MANAGER, unit, name, area, count) \
+    X(63, 4, remove_unit, SSR_MANAGER, unit) \
+    X(63, 5, repack_index, SSR_MANAGER, unit) /* RQ, RA = INDEX's blocks before and after */ \
+    /* Reserves the disc and writes nothing. `unit` is a copy's source. RA = channel */ \
+    X(63, 6, make_unit, SSR_MANAGER, disc, how, unit) \
+    X(63, 7, make_step, SSR_MANAGER, channel, area, length) /* struct making_progress */ \
     \
     /* DSP: see lib/ssr/dsp.h. Addresses count words. `unit` and `name` serve the disc's spaces. */ \
     X(64, 0, dsp_attach, SSR_SYSTEM, zero) /* until this run ends; breakpoints need it */ \

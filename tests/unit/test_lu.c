@@ -65,17 +65,17 @@ TEST(format_is_as_documented)
     CHECK_EQUAL(zero[0], 0403);
     CHECK_EQUAL(zero[1], checksum(zero + 2, 4080, 0));
 
-    const uint64_t *header = (uint64_t *)card_block(card, 161);
+    const uint64_t *header = (uint64_t *)card_block(card, 193);
 
-    CHECK_EQUAL(header[0], checksum(header + 1, 4088, checksum(&(uint64_t){161}, 8, RIG_UNIT_ID)));
+    CHECK_EQUAL(header[0], checksum(header + 1, 4088, checksum(&(uint64_t){193}, 8, RIG_UNIT_ID)));
     CHECK(memcmp(header + 1, (uint64_t[]){1, 'A', 0}, 24) == 0);
     CHECK_EQUAL(header[80 / 8], 2UL << 48 | 077030UL << 32 | 0xc0000001);
     CHECK_EQUAL(header[88 / 8], 2);
-    CHECK(memcmp(header + 152 / 8, (uint64_t[]){5, checksum("hello", 5, 0), 0, 0, 161}, 40) == 0);
-    CHECK(memcmp(header + 1024 / 8, (uint64_t[]){0x0010000800010000, 0, 162, 1}, 32) == 0);
-    CHECK(memcmp(card_block(card, 16) + 512, (uint64_t[]){1, 1, 512, 349, 32160}, 40) == 0);
-    CHECK(memcmp(card_block(card, 160) + 8, (uint64_t[]){3, 160, 349}, 24) == 0);
-    CHECK_EQUAL(card_block(card, 160)[96], 7);
+    CHECK(memcmp(header + 152 / 8, (uint64_t[]){5, checksum("hello", 5, 0), 0, 0, 193}, 40) == 0);
+    CHECK(memcmp(header + 1024 / 8, (uint64_t[]){0x0010000800010000, 0, 194, 1}, 32) == 0);
+    CHECK(memcmp(card_block(card, 16) + 512, (uint64_t[]){1, 1, 512, 317, 32192}, 40) == 0);
+    CHECK(memcmp(card_block(card, 192) + 8, (uint64_t[]){3, 192, 317}, 24) == 0);
+    CHECK_EQUAL(card_block(card, 192)[96], 7);
     CHECK(memcmp(card_block(card, 96) + 8, (uint64_t[]){4, 1, 4}, 24) == 0);
     rig_finish(card, lu);
 }

@@ -85,7 +85,7 @@ TEST(areas_and_ordinary_files_do_not_mix)
 
 TEST(area_takes_small_gaps_last)
 {
-    struct bad_card *card = rig_card(1400, 0);
+    struct bad_card *card = rig_card(RDA_CYLINDERS + 1240, 0);
     struct lu *lu = rig_mount(card);
     struct lu_file *files[2];
     struct disc *area;

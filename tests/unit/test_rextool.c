@@ -99,10 +99,12 @@ TEST(damage_is_reported_and_not_copied)
 {
     begin();
     expect("rextool put img text one && echo good >copy", 0, "");
-    expect("printf X | dd of=img bs=4k seek=$((512 + 163)) conv=notrunc", 0, "");
+    expect("printf X | dd of=img bs=4k seek=$((512 + 195)) conv=notrunc", 0, "");
     expect("rextool check img", 1, "ONE: content does not match HASH\n");
     expect("rextool get img one copy", 1, "one: damaged data");
     expect("cat copy", 0, "good");
+    expect("rextool check --repair img", 0, "\"ONE\" IS SET ASIDE AS \"BAD.ONE\"\nimg: no faults");
+    expect("rextool get img bad.one copy && cmp -l copy text | wc -l", 0, "1\n");
     end();
 }
 

@@ -28,7 +28,9 @@ static const struct command commands[] = {
      "      --type LETTER    S, B, A, T, F, C or $ (by its content for a new file)\n"
      "      --always-load    for a driver: load it even if it is marked NO LOAD"},
     {"get", "IMAGE NAME FILE", 3, "", command_get, "Copy NAME to FILE; - is standard output."},
-    {"check", "IMAGE", 1, "", command_check, "Check the whole unit, and print each fault."},
+    {"check", "IMAGE", 1, "r", command_check,
+     "Check the whole unit, and print each fault.\n"
+     "      --repair         mend it first, setting damaged files aside"},
     {"format", "IMAGE", 1, "f", command_format,
      "Make an empty system unit in partition 2.\n"
      "      --force          even if a unit is there"},
@@ -37,9 +39,13 @@ static const struct command commands[] = {
 };
 
 static const struct option options[] = {
-    {"help", no_argument, NULL, 'h'},       {"always-load", no_argument, NULL, 'a'},
-    {"force", no_argument, NULL, 'f'},      {"protection", required_argument, NULL, 'p'},
-    {"type", required_argument, NULL, 't'}, {0},
+    {"help", no_argument, NULL, 'h'},
+    {"always-load", no_argument, NULL, 'a'},
+    {"force", no_argument, NULL, 'f'},
+    {"repair", no_argument, NULL, 'r'},
+    {"protection", required_argument, NULL, 'p'},
+    {"type", required_argument, NULL, 't'},
+    {0},
 };
 
 bool complain(const char *format, ...)
@@ -92,6 +98,8 @@ static bool parse(const struct command *command, int argc, char **argv, struct r
             request->force = true;
         else if (code == 'a')
             request->always_load = true;
+        else if (code == 'r')
+            request->repair = true;
         else if (code == 'p')
             request->protection = optarg;
         else

@@ -8,6 +8,7 @@ struct request {
     const char *operands[3]; /* the first is the image */
     bool force;
     bool always_load;
+    bool repair;
     const char *protection; /* NULL if not given */
     const char *type;
 };

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <sys/random.h>
 
+#include "kernel/iocs/lu/upkeep.h"
 #include "lib/gpt.h"
 #include "lib/host/env.h"
 #include "tools/rextool/rextool.h"
@@ -13,16 +14,28 @@ static void print_fault(const char *line)
     puts(line);
 }
 
+static enum status repair(struct lu *lu)
+{
+    struct listener listener = {finding_report};
+    struct file_info info = {0};
+    enum status status;
+
+    TRY(lu_repair(lu, true, &listener));
+    while ((status = lu_next(lu, info.name, &info)) == OK)
+        TRY(lu_repair_content(lu, info.name, &listener));
+    return status == ERR_END ? OK : status;
+}
+
 bool command_check(const struct request *request)
 {
     const char *path = request->operands[0];
     struct image image;
 
-    if (!image_mount(&image, path, false))
+    if (!image_mount(&image, path, request->repair))
         return false;
     host_report = print_fault;
 
-    enum status status = lu_check(image.lu);
+    enum status status = (request->repair ? repair(image.lu) : OK) ?: lu_check(image.lu);
 
     image_close(&image);
     fflush(stdout);

@@ -60,7 +60,7 @@ static enum status area_read(struct disc *disc, uint64_t block, size_t count, vo
         struct run run = locate(area, block + done, count - done);
         uint8_t *to = (uint8_t *)data + done * BLOCK_SIZE;
 
-        TRY(disc_read(area->file.lu->disc, run.rda, run.count, to));
+        TRY(spares_read(area->file.lu, run.rda, run.count, to));
         done += run.count;
     }
     return OK;

@@ -11,19 +11,41 @@
 
 #define CACHE_BLOCKS 48
 
-enum status unit_write(struct lu *lu, uint64_t rda, size_t count, const void *data)
+enum status unit_write_any(struct lu *lu, uint64_t rda, size_t count, const void *data)
 {
-    enum status status = disc_write(lu->disc, rda, count, data);
+    lu->writes++;
 
+    enum status status = spares_write(lu, rda, count, data);
+
+    lu->writes++;
     lu->written = true;
     if (status != OK)
         lu->stale = true;
     return status;
 }
 
+bool block_is_sealed(const struct lu *lu, uint64_t rda, const void *block)
+{
+    struct seal seal;
+
+    memcpy(&seal, block, sizeof seal);
+    return seal.kind != KIND_DATA && seal.kind <= KIND_CYLINDER &&
+           checksum_holds(block, BLOCK_SIZE, checksum_seed(lu->label.unit_id, rda));
+}
+
+/* Only a forger's data bears a seal, and a rebuild of INDEX would take it for a header. */
+enum status unit_write(struct lu *lu, uint64_t rda, size_t count, const void *data)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (block_is_sealed(lu, rda + i, (const uint8_t *)data + i * BLOCK_SIZE))
+            return ERR_NOT_ALLOWED;
+    }
+    return unit_write_any(lu, rda, count, data);
+}
+
 enum status unit_flush(struct lu *lu)
 {
-    enum status status = disc_flush(lu->disc);
+    enum status status = spares_flush(lu);
 
     if (status != OK) {
         lu->stale = true;
@@ -38,7 +60,7 @@ enum status unit_read(struct lu *lu, uint64_t rda, size_t count, void *data)
 
     /* A torn home block may not even be readable. */
     if (!image || count > 1)
-        TRY(disc_read(lu->disc, rda, count, data));
+        TRY(spares_read(lu, rda, count, data));
     list_each (link, &lu->overlay) {
         image = OWNER_OF(link, struct buffer, link);
         if (image->rda - rda < count)
@@ -47,19 +69,41 @@ enum status unit_read(struct lu *lu, uint64_t rda, size_t count, void *data)
     return OK;
 }
 
-enum status block_read(struct lu *lu, uint64_t rda, enum block_kind kind, struct buffer *buffer)
+enum status block_read_alone(struct lu *lu, uint64_t rda, enum block_kind kind,
+                             struct buffer *buffer)
 {
     uint64_t seed = checksum_seed(lu->label.unit_id, rda);
 
     buffer->rda = rda;
     buffer->kind = kind;
     buffer->checked = false;
-    TRY(unit_read(lu, rda, 1, buffer->bytes));
+
+    enum status status = unit_read(lu, rda, 1, buffer->bytes);
+
+    if (status == ERR_IO && lu->gives_up_blocks) {
+        memset(buffer->bytes, 0, BLOCK_SIZE);
+        return ERR_DAMAGED;
+    }
+    TRY(status);
     if (kind == KIND_DATA)
         return OK;
     if (buffer->seal.kind != kind || !checksum_holds(buffer->bytes, BLOCK_SIZE, seed))
         return ERR_DAMAGED;
     return OK;
+}
+
+enum status block_read(struct lu *lu, uint64_t rda, enum block_kind kind, struct buffer *buffer)
+{
+    enum status status = block_read_alone(lu, rda, kind, buffer);
+
+    if ((status != ERR_DAMAGED && status != ERR_IO) || !twin_of(rda))
+        return status;
+    lu->met_damage = true;
+
+    enum status second = block_read_alone(lu, twin_of(rda), kind, buffer);
+
+    buffer->rda = rda;
+    return second == ERR_DAMAGED ? status : second;
 }
 
 struct buffer *buffer_new(uint64_t rda, enum block_kind kind)

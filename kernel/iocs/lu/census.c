@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "kernel/iocs/lu/bits.h"
-#include "kernel/iocs/lu/tree.h"
+#include "kernel/iocs/lu/repair.h"
 
 #define WINDOW_BLOCKS (256 * CYLINDER_BLOCKS) /* a bitmap of 1 MB */
 
@@ -23,6 +23,8 @@ struct census {
     bool checking;    /* report faults */
     bool thorough;    /* also those that do not depend on the window */
     uint64_t faults;
+    uint64_t dmap_faults;  /* of those */
+    struct survey *survey; /* takes the faults, in place of a report */
 };
 
 /* The part of a walk that is in one file. */
@@ -32,6 +34,8 @@ struct tally {
     uint64_t blocks;
     uint64_t end; /* the file's block after its last extent so far */
     bool holes;
+    bool shares;
+    bool miscounted;
     uint64_t keys; /* in the directory that it is in */
 };
 
@@ -42,18 +46,22 @@ PRINTF_LIKE(3) static void fault(struct census *census, const char *name, const 
 
     if (!census->checking)
         return;
+    census->faults++;
+    if (census->survey)
+        return;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     report("%s: %s", name, text);
-    census->faults++;
 }
 
 /* A fault that keeps the walk out of a file. A rebuild must not guess what it failed to read. */
 static enum status note_failure(struct census *census, const char *name, const char *part,
                                 enum status status)
 {
-    if (status == ERR_NO_MEMORY || (status != ERR_DAMAGED && !census->checking))
+    bool only_reports = census->checking && !census->survey;
+
+    if (status == ERR_NO_MEMORY || (status != ERR_DAMAGED && !only_reports))
         return status;
     if (census->thorough)
         fault(census, name, "%s: %s", part, status_text(status));
@@ -76,6 +84,7 @@ static enum status claim(struct tally *tally, uint64_t rda, uint64_t count)
 
         if (shared < bit + count)
             fault(census, tally->name, "block %lu is used twice", census->first + shared);
+        tally->shares |= shared < bit + count;
         bits_fill(census->used, bit, bit + count, true);
     }
     tally->blocks += count;
@@ -152,7 +161,8 @@ static void check_header(struct tally *tally, const struct header *header)
     uint64_t end = divide_up(info->size, BLOCK_SIZE);
     struct census *census = tally->census;
 
-    if (info->blocks != tally->blocks)
+    tally->miscounted = info->blocks != tally->blocks;
+    if (tally->miscounted)
         fault(census, tally->name, "NBLK is %lu, but it has %lu blocks", info->blocks,
               tally->blocks);
     if (tally->end > end && !(info->status & STAT_AREA))
@@ -171,7 +181,7 @@ static enum status check_hash(struct tally *tally, struct buffer *file)
 {
     struct partial_hash hash = {0};
 
-    if (!(file->header.info.status & STAT_HASHED) || tally->blocks != file->header.info.blocks)
+    if (!(file->header.info.status & STAT_HASHED) || tally->miscounted || tally->census->survey)
         return OK;
 
     enum status status = content_hash(tally->census->lu, file, &hash);
@@ -198,12 +208,18 @@ static enum status walk_file(struct tally *tally, const struct index_entry *entr
 
     if (status == OK && !header_fits_entry(&file->header, entry))
         status = ERR_DAMAGED;
+
+    /* A survey lets no entry claim a header that may be another file's. */
+    if (status == OK || !census->survey)
+        TRY(claim(tally, entry->header, 1));
     if (status != OK)
-        return note_failure(census, tally->name, "header", status);
-    if (!has_content(entry->header))
+        TRY(note_failure(census, tally->name, "header", status));
+    if (!has_content(entry->header) || (status != OK && census->checking))
         return OK;
 
-    TRY(walk_directories(tally, file));
+    /* A rebuild keeps what even a damaged header leads to, as the file may yet be set aside. */
+    if (status == OK)
+        TRY(walk_directories(tally, file));
 
     struct tree tree = tree_of(census->lu, file);
 
@@ -216,10 +232,9 @@ static enum status walk_file(struct tally *tally, const struct index_entry *entr
     return check_hash(tally, file);
 }
 
-static enum status visit_file(void *context, const void *found)
+static enum status count_file(struct census *census, const struct index_entry *entry)
 {
-    const struct index_entry *entry = found;
-    struct census *census = ((struct tally *)context)->census;
+    uint64_t faults = census->faults;
     char nameless[48];
     struct tally tally = {.census = census, .name = entry->name[0] ? entry->name : nameless};
 
@@ -227,19 +242,40 @@ static enum status visit_file(void *context, const void *found)
         return ERR_DAMAGED;
     if (!entry->name[0])
         snprintf(nameless, sizeof nameless, "nameless file at block %lu", entry->header);
-    TRY(claim(&tally, entry->header, 1));
 
     struct buffer *file = buffer_new(entry->header, KIND_HEADER);
     enum status status = file ? walk_file(&tally, entry, file) : ERR_NO_MEMORY;
 
     buffer_free(file);
-    return is_overdrawn(census) ? ERR_DAMAGED : status;
+    TRY(is_overdrawn(census) ? ERR_DAMAGED : status);
+    if (!census->survey || census->faults == faults)
+        return OK;
+    census->faults = faults; /* so that those left are INDEX's own */
+    return pile_add(&census->survey->suspects,
+                    &(struct suspect){*entry, tally.shares, tally.miscounted});
+}
+
+static enum status visit_file(void *context, const void *entry)
+{
+    struct census *census = ((struct tally *)context)->census;
+
+    return census->survey && is_permanent(census->lu, entry) ? OK : count_file(census, entry);
 }
 
 static enum status visit_usage(void *context, const void *entry)
 {
+    const struct usage_entry *usage = entry;
+
     (void)context;
-    (void)entry;
+    return big_endian(usage->account) <= UINT32_MAX ? OK : ERR_DAMAGED;
+}
+
+static enum status walk_stand_in(struct census *census)
+{
+    const struct index_entry *entries = census->lu->stand_in->items;
+
+    for (size_t i = 0; i < census->lu->stand_in->count; i++)
+        TRY(count_file(census, &entries[i]));
     return OK;
 }
 
@@ -247,7 +283,13 @@ static enum status walk_index(struct census *census, struct buffer *index)
 {
     struct tally tally = {.census = census, .name = "INDEX", .blocks = 1};
 
+    if (census->lu->stand_in)
+        return walk_stand_in(census);
     TRY(read_header(census->lu, RDA_INDEX, index));
+
+    /* These cannot be set aside, so in a quarrel over a block they must come first. */
+    for (size_t i = 0; census->survey && i < permanent_count(census->lu); i++)
+        TRY(count_file(census, &permanent_files[i]));
 
     struct tree tree = tree_of(census->lu, index);
 
@@ -290,13 +332,16 @@ enum status census_take(struct lu *lu, uint64_t first, uint64_t blocks, uint8_t 
 
 /* The checker */
 
-static void check_fixed_file(struct census *census, const char *name, uint64_t rda)
+static void check_permanent_file(struct census *census, const struct index_entry *file)
 {
-    struct buffer *file;
-    enum status status = index_lookup(census->lu, name, &file);
+    struct index_entry entry;
+    enum status status = index_find(census->lu, file->name, &entry);
 
-    if (status == ERR_NO_FILE || (status == OK && file->rda != rda))
-        fault(census, name, "INDEX does not lead to its header at block %lu", rda);
+    if (status == ERR_NO_FILE || (status == OK && entry.header != file->header))
+        fault(census, file->name, "INDEX does not lead to its header at block %lu", file->header);
+    status = twin_of(file->header) && !census->survey ? twin_check(census->lu, file->header) : OK;
+    if (status != OK)
+        fault(census, file->name, "its header or the twin: %s", status_text(status));
 }
 
 /* Reports each run of bits that are wrong in the same way. */
@@ -338,48 +383,66 @@ static enum status check_unit(struct census *census, struct buffer *buffer)
     const struct unit_state *state = &census->lu->state;
     uint64_t free_blocks = dmap_capacity(state->blocks);
 
-    check_fixed_file(census, "INDEX", RDA_INDEX);
-    check_fixed_file(census, "ACCOUNTS", RDA_ACCOUNTS);
-    check_fixed_file(census, "DMAP", RDA_DMAP);
-    if (census->lu->label.system)
-        check_fixed_file(census, "REX", RDA_KERNEL);
+    for (size_t i = 0; i < permanent_count(census->lu); i++)
+        check_permanent_file(census, &permanent_files[i]);
     do {
         uint64_t end = MIN(census->first + census->blocks, state->first_unused);
 
         TRY(walk_unit(census));
+
+        uint64_t faults = census->faults;
+
         for (uint64_t first = census->first; first < end; first += CYLINDER_BLOCKS)
             free_blocks -= check_cylinder(census, first, buffer);
+        census->dmap_faults += census->faults - faults;
         census->first = end;
         census->thorough = false;
     } while (census->first < state->first_unused);
 
-    if (free_blocks != state->free)
+    if (free_blocks != state->free) {
         fault(census, "DMAP", "its header counts %lu free blocks, its cylinders %lu", state->free,
               free_blocks);
-    return census->faults > 0 ? OK : usage_check(census->lu, &census->faults);
+        census->dmap_faults++;
+    }
+    return census->faults > 0 || census->survey ? OK : usage_check(census->lu, &census->faults);
+}
+
+static enum status take_check(struct census *census)
+{
+    struct buffer *buffer = buffer_new(0, KIND_CYLINDER);
+
+    buffers_free(&census->lu->cache); /* it is the disc that is to be checked */
+    census->first = RDA_CYLINDERS;
+    census->blocks = census_window(census->lu);
+    census->checking = true;
+    census->thorough = true;
+    census->used = malloc(census->blocks / 8);
+
+    enum status status = buffer && census->used ? check_unit(census, buffer) : ERR_NO_MEMORY;
+
+    free(census->used);
+    buffer_free(buffer);
+    return status;
 }
 
 enum status census_check(struct lu *lu)
 {
-    struct census census = {
-        .lu = lu,
-        .first = RDA_CYLINDERS,
-        .blocks = census_window(lu),
-        .checking = true,
-        .thorough = true,
-    };
-    struct buffer *buffer = buffer_new(0, KIND_CYLINDER);
+    struct census census = {.lu = lu};
+    enum status status = take_check(&census);
 
-    buffers_free(&lu->cache); /* it is the disc that is to be checked */
-    census.used = malloc(census.blocks / 8);
-
-    enum status status = buffer && census.used ? check_unit(&census, buffer) : ERR_NO_MEMORY;
-
-    free(census.used);
-    buffer_free(buffer);
     if (status == ERR_NO_MEMORY)
         return status;
     if (status != OK)
         fault(&census, "INDEX", "%s; the check ends here", status_text(status));
     return census.faults > 0 ? ERR_DAMAGED : OK;
+}
+
+enum status census_survey(struct lu *lu, struct survey *survey)
+{
+    struct census census = {.lu = lu, .survey = survey};
+    enum status status = take_check(&census);
+
+    survey->index_is_wrong = status != OK || census.faults > census.dmap_faults;
+    survey->dmap_is_wrong = census.dmap_faults > 0;
+    return status == ERR_DAMAGED && !is_overdrawn(&census) ? OK : status;
 }

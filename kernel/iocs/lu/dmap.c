@@ -229,6 +229,9 @@ enum status dmap_rebuild(struct lu *lu)
 {
     uint64_t window = census_window(lu);
     uint8_t *used = malloc(window / 8);
+
+    buffers_free(&lu->cache); /* it may hold blocks that are about to be free */
+
     enum status status = used ? rebuild_with(lu, used, window) : ERR_NO_MEMORY;
 
     free(used);

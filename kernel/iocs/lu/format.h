@@ -17,7 +17,10 @@
 #define RDA_DMAP      020
 #define RDA_JOURNAL   040
 #define SLOT_BLOCKS   64
-#define RDA_CYLINDERS (RDA_JOURNAL + 2 * SLOT_BLOCKS)
+#define RDA_SPARES    (RDA_JOURNAL + 2 * SLOT_BLOCKS + 1) /* between the copies of their table */
+#define SPARE_BLOCKS  30
+#define RDA_CYLINDERS (RDA_SPARES + SPARE_BLOCKS + 1)
+#define TWIN_DISTANCE 2 /* from the headers of REX and ACCOUNTS to their twins */
 
 #define CYLINDER_BLOCKS 32000UL
 #define LU_NAME_SIZE    64 /* with the closing NUL */
@@ -44,7 +47,8 @@ enum block_kind {
     KIND_HEADER,
     KIND_NODE,
     KIND_CYLINDER,
-    KIND_SLOT
+    KIND_SLOT,
+    KIND_SPARES
 };
 
 /* The start of every other block that is not file data. */
@@ -70,6 +74,13 @@ struct cylinder {
     uint64_t free;
     uint8_t reserved[BLOCK_SIZE - 32 - CYLINDER_BLOCKS / 8];
     uint8_t used[CYLINDER_BLOCKS / 8]; /* bit 0 of byte 0 is this block */
+};
+
+/* Each spare block is paired with the RDA that it stands in for: 0 if none, its own if it is bad.
+ */
+struct spare_table {
+    struct seal seal;
+    uint64_t bad[SPARE_BLOCKS];
 };
 
 /* A tree node: this, then `count` entries in key order. A leaf's entry is a key and a value. An
@@ -149,6 +160,8 @@ struct unit_state {
     uint64_t blocks;       /* the unit's size */
     uint64_t free;         /* AVBC */
     uint64_t first_unused; /* FUDA: cylinders from this RDA on are free and unwritten */
+    uint64_t changed;      /* the time of the transaction that wrote this */
+    uint64_t damaged;      /* 1 from when damage is met until it is repaired */
 };
 
 /* A tree of keys with record numbers. Its root fills a node block of its own. */
@@ -181,7 +194,7 @@ struct header {
         struct index_map index_map;
         struct unit_state unit;
     };
-    struct node root; /* DMAP has no tree, and keeps this room for its spare-block table */
+    struct node root; /* DMAP has no tree */
     uint8_t entries[ROOT_SIZE - sizeof(struct node)];
 };
 

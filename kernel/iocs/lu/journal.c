@@ -20,10 +20,10 @@ static uint64_t slot_rda(uint64_t sequence)
     return RDA_JOURNAL + sequence % 2 * SLOT_BLOCKS;
 }
 
-enum status journal_erase(struct disc *disc, uint64_t sequence)
+enum status journal_erase(struct lu *lu, uint64_t sequence)
 {
     void *zeros = calloc(1, BLOCK_SIZE);
-    enum status status = zeros ? disc_write(disc, slot_rda(sequence), 1, zeros) : ERR_NO_MEMORY;
+    enum status status = zeros ? spares_write(lu, slot_rda(sequence), 1, zeros) : ERR_NO_MEMORY;
 
     free(zeros);
     return status;
@@ -33,7 +33,8 @@ enum status journal_erase(struct disc *disc, uint64_t sequence)
 
 static bool home_is_valid(const struct lu *lu, uint64_t rda)
 {
-    return is_fixed_header(rda) || (rda >= RDA_CYLINDERS && rda < lu->disc->blocks);
+    return is_fixed_header(rda) || twin_of(rda - TWIN_DISTANCE) ||
+           (rda >= RDA_CYLINDERS && rda < lu->disc->blocks);
 }
 
 /* Leaves the slot all zero if it holds nothing. */
@@ -79,7 +80,7 @@ static enum status load_images(struct lu *lu, const struct slot *slot)
     if (!images)
         return ERR_NO_MEMORY;
 
-    enum status status = disc_read(lu->disc, slot_rda(slot->sequence) + 1, slot->count, images);
+    enum status status = spares_read(lu, slot_rda(slot->sequence) + 1, slot->count, images);
 
     if (status == OK && checksum(images, length, slot->sequence) == slot->images_checksum)
         status = add_to_overlay(lu, slot, images);
@@ -132,7 +133,7 @@ static enum status settle_doubt(struct lu *lu)
 {
     if (!lu->doubtful)
         return OK;
-    TRY(journal_erase(lu->disc, lu->committed.sequence + 1));
+    TRY(journal_erase(lu, lu->committed.sequence + 1));
     TRY(unit_flush(lu));
     lu->doubtful = false;
     return OK;
@@ -145,7 +146,7 @@ static enum status replay(struct lu *lu)
     list_each_safe (link, &lu->overlay) {
         struct buffer *image = OWNER_OF(link, struct buffer, link);
 
-        if (disc_read(lu->disc, image->rda, 1, lu->scratch) == OK &&
+        if (spares_read(lu, image->rda, 1, lu->scratch) == OK &&
             memcmp(lu->scratch, image->bytes, BLOCK_SIZE) == 0)
             buffer_free(image);
     }
@@ -159,11 +160,11 @@ static enum status replay(struct lu *lu)
         struct buffer *image = OWNER_OF(link, struct buffer, link);
 
         if (image != last)
-            TRY(unit_write(lu, image->rda, 1, image->bytes));
+            TRY(unit_write_any(lu, image->rda, 1, image->bytes));
     }
     TRY(unit_flush(lu));
     if (last)
-        TRY(unit_write(lu, last->rda, 1, last->bytes));
+        TRY(unit_write_any(lu, last->rda, 1, last->bytes));
     buffers_free(&lu->overlay);
     return unit_flush(lu);
 }
@@ -200,6 +201,8 @@ static enum status recover(struct lu *lu)
 
 enum status journal_begin(struct lu *lu)
 {
+    if (!lu->disc)
+        return ERR_NO_UNIT;
     return lu->stale ? recover(lu) : OK;
 }
 
@@ -242,7 +245,7 @@ static enum status write_slot(struct lu *lu, const struct slot *slot)
     if (lu->stale)
         return ERR_IO;
     lu->doubtful = true;
-    TRY(unit_write(lu, slot_rda(slot->sequence), 1 + slot->count, slot));
+    TRY(unit_write_any(lu, slot_rda(slot->sequence), 1 + slot->count, slot));
     TRY(unit_flush(lu));
     if (lu->stale)
         return ERR_IO;
@@ -258,11 +261,24 @@ static void write_homes(struct lu *lu)
         struct buffer *buffer = OWNER_OF(link, struct buffer, link);
 
         if (buffer->dirty && !lu->stale)
-            unit_write(lu, buffer->rda, 1, buffer->bytes);
+            unit_write_any(lu, buffer->rda, 1, buffer->bytes);
         buffer->dirty = false;
         free(buffer->taken);
         buffer->taken = NULL;
     }
+}
+
+/* As in unit_write(). */
+static bool has_forged_data(struct lu *lu)
+{
+    list_each (link, &lu->cache) {
+        const struct buffer *buffer = OWNER_OF(link, struct buffer, link);
+
+        if (buffer->dirty && buffer->kind == KIND_DATA &&
+            block_is_sealed(lu, buffer->rda, buffer->bytes))
+            return true;
+    }
+    return false;
 }
 
 static enum status commit(struct lu *lu)
@@ -272,8 +288,13 @@ static enum status commit(struct lu *lu)
     if (count_dirty(lu) == 0 && memcmp(&lu->state, &lu->committed, sizeof lu->state) == 0)
         return OK;
     ASSERT(!lu->read_only);
+    if (has_forged_data(lu))
+        return ERR_NOT_ALLOWED;
     TRY(block_get(lu, RDA_DMAP, KIND_HEADER, &dmap));
+    TRY(twin_follow(lu, RDA_KERNEL));
+    TRY(twin_follow(lu, RDA_ACCOUNTS));
     lu->state.sequence++;
+    lu->state.changed = time_of_day();
     dmap->header.unit = lu->state;
     dmap->dirty = true;
 

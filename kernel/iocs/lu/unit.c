@@ -1,125 +1,12 @@
-/* A unit as a whole: block zero, formatting, mounting, and the frame around every call. */
+/* A unit as a whole: mounting, its state, and the frame around every call. */
 #include <stdlib.h>
-#include <string.h>
 
-#include "kernel/iocs/lu/tree.h"
-#include "lib/checksum.h"
+#include "kernel/iocs/lu/unit.h"
+#include "kernel/iocs/lu/upkeep.h"
 
-#define SUMMED_FROM offsetof(struct block_zero, summed)
-
-/* In the order of INDEX. The last is only on a system unit. */
-static const struct index_entry permanent_files[] = {
-    {"ACCOUNTS", RDA_ACCOUNTS},
-    {"DMAP", RDA_DMAP},
-    {"INDEX", RDA_INDEX},
-    {"REX", RDA_KERNEL},
-};
-
-static uint64_t block_zero_checksum(const struct block_zero *zero)
-{
-    return checksum((const uint8_t *)zero + SUMMED_FROM, zero->summed, 0);
-}
-
-static void make_block_zero(struct block_zero *zero, const struct lu_label *label)
-{
-    memset(zero, 0, sizeof *zero);
-    zero->id = LU_ID;
-    zero->summed = BLOCK_SIZE - SUMMED_FROM;
-    zero->version = LU_VERSION;
-    zero->unit_id = label->unit_id;
-    zero->index = RDA_INDEX;
-    zero->accounts = RDA_ACCOUNTS;
-    zero->dmap = RDA_DMAP;
-    zero->kernel = label->system ? RDA_KERNEL : 0;
-    zero->journal = RDA_JOURNAL;
-    zero->slot_blocks = SLOT_BLOCKS;
-    zero->checksum = block_zero_checksum(zero);
-}
-
-static enum status probe_with(struct disc *disc, struct lu_label *label, struct block_zero *zero,
-                              struct block_zero *expected)
-{
-    if (disc->blocks == 0)
-        return ERR_NO_UNIT;
-    TRY(disc_read(disc, 0, 1, zero));
-    if (zero->id != LU_ID)
-        return ERR_NO_UNIT;
-    if (zero->summed > BLOCK_SIZE - SUMMED_FROM || zero->checksum != block_zero_checksum(zero))
-        return ERR_DAMAGED;
-    if (zero->version > LU_VERSION)
-        return ERR_VERSION;
-    *label = (struct lu_label){.unit_id = zero->unit_id, .system = zero->kernel != 0};
-
-    /* This version knows one layout. */
-    make_block_zero(expected, label);
-    return memcmp(zero, expected, BLOCK_SIZE) == 0 ? OK : ERR_DAMAGED;
-}
-
-enum status lu_probe(struct disc *disc, struct lu_label *label)
-{
-    struct block_zero *blocks = malloc(2 * sizeof *blocks);
-    enum status status = blocks ? probe_with(disc, label, blocks, blocks + 1) : ERR_NO_MEMORY;
-
-    free(blocks);
-    return status;
-}
-
-static enum status write_permanent_files(struct disc *disc, const struct lu_label *label,
-                                         struct buffer *buffer)
-{
-    size_t count = COUNT_OF(permanent_files) - !label->system;
-    struct header *header = &buffer->header;
-
-    for (size_t i = 0; i < count; i++) {
-        memset(header, 0, sizeof *header);
-        buffer->rda = permanent_files[i].header;
-        header_init(buffer, permanent_files[i].name, SYSTEM_ACCOUNT,
-                    TYPE_PERMANENT | TYPE_PROTECT(077));
-        if (buffer->rda == RDA_INDEX) {
-            header->root.count = count;
-            memcpy(header->entries, permanent_files, count * sizeof *permanent_files);
-        } else if (buffer->rda == RDA_DMAP) {
-            header->unit = (struct unit_state){
-                .version = LU_VERSION,
-                .blocks = disc->blocks,
-                .free = dmap_capacity(disc->blocks),
-                .first_unused = RDA_CYLINDERS,
-            };
-        }
-        buffer_seal(buffer, label->unit_id);
-        TRY(disc_write(disc, buffer->rda, 1, header));
-    }
-    return OK;
-}
-
-/* Block zero goes first and comes last, so a cut leaves the old unit, none, or the new one. */
-static enum status format_with(struct disc *disc, const struct lu_label *label,
-                               struct buffer *buffer)
-{
-    TRY(disc_write(disc, 0, 1, buffer->bytes));
-    TRY(disc_flush(disc));
-    for (uint64_t rda = 1; rda < RDA_JOURNAL; rda++)
-        TRY(disc_write(disc, rda, 1, buffer->bytes));
-    TRY(journal_erase(disc, 0));
-    TRY(journal_erase(disc, 1));
-    TRY(write_permanent_files(disc, label, buffer));
-    TRY(disc_flush(disc));
-    make_block_zero((struct block_zero *)buffer->bytes, label);
-    TRY(disc_write(disc, 0, 1, buffer->bytes));
-    return disc_flush(disc);
-}
-
-enum status lu_format(struct disc *disc, const struct lu_label *label)
-{
-    if (disc->blocks < LU_LEAST_BLOCKS)
-        return ERR_DISC_FULL;
-
-    struct buffer *buffer = buffer_new(0, KIND_HEADER);
-    enum status status = buffer ? format_with(disc, label, buffer) : ERR_NO_MEMORY;
-
-    buffer_free(buffer);
-    return status;
-}
+/* A unit within both limits is checked in a few hundred reads. */
+#define SMALL_INDEX_BLOCKS 6
+#define SMALL_BLOCKS       (32 * CYLINDER_BLOCKS)
 
 enum status unit_enter(struct lu *lu, enum access access)
 {
@@ -130,73 +17,148 @@ enum status unit_enter(struct lu *lu, enum access access)
     return journal_begin(lu);
 }
 
+/* If this fails, the next call that meets the damage tries again. */
+static void note_meeting(struct lu *lu)
+{
+    if (lu->state.damaged || journal_begin(lu) != OK)
+        return;
+    report("DAMAGE FOUND ON A LOGICAL UNIT: CLEANUP or the next start will repair it");
+    lu->state.damaged = true;
+    journal_end(lu, OK);
+}
+
 enum status unit_leave(struct lu *lu, enum status status)
 {
     status = journal_end(lu, status);
     if (lu->litter && !lu->read_only)
         sweep(lu);
+    if (lu->watched && (lu->met_damage || status == ERR_DAMAGED))
+        note_meeting(lu);
     lu->litter = false;
+    lu->met_damage = false;
     lock_give(&lu->lock);
     return status;
 }
 
-static void unit_free(struct lu *lu)
+struct lu *unit_new(void)
+{
+    struct lu *lu = calloc(1, sizeof *lu);
+
+    if (lu) {
+        list_init(&lu->cache);
+        list_init(&lu->dropped);
+        list_init(&lu->overlay);
+        list_init(&lu->files);
+    }
+    return lu;
+}
+
+static void forget_disc(struct lu *lu)
 {
     buffers_free(&lu->cache);
     buffers_free(&lu->overlay);
-    free(lu);
+    lu->disc = NULL;
+    lu->spares = (struct spares){0};
+    lu->committed = (struct unit_state){0};
+    lu->state = lu->committed;
+    lu->watched = false;
+    lu->written = false;
+    lu->doubtful = false;
+    lu->writes++; /* ends a copy that is under way */
+}
+
+static enum status take_disc(struct lu *lu, struct disc *disc)
+{
+    TRY(lu_probe(disc, &lu->label));
+    if (disc->blocks < LU_LEAST_BLOCKS)
+        return ERR_DAMAGED;
+    lu->disc = disc;
+    lu->stale = true;
+    TRY(spares_load(lu));
+    TRY(journal_begin(lu));
+
+    /* Starting in the last used cylinder spares a search through all the full ones. */
+    lu->rover = cylinder_of(MAX(lu->state.first_unused - 1, RDA_CYLINDERS));
+    lu->litter = true;
+    return OK;
+}
+
+enum status lu_attach(struct lu *lu, struct disc *disc)
+{
+    lock_take(&lu->lock);
+    ASSERT(!lu->disc);
+
+    enum status status = take_disc(lu, disc);
+
+    if (status != OK)
+        forget_disc(lu);
+    return unit_leave(lu, status);
+}
+
+enum status lu_detach(struct lu *lu)
+{
+    enum status status = unit_enter(lu, LOOKING);
+
+    if (!list_is_empty(&lu->files))
+        return unit_leave(lu, ERR_BUSY);
+
+    /* All is safe in the journal already. This only spares the next mount a replay. */
+    if (status == OK && lu->written)
+        unit_flush(lu);
+    forget_disc(lu);
+    return unit_leave(lu, OK);
 }
 
 enum status lu_mount(struct disc *disc, bool read_only, struct lu **mounted)
 {
-    struct lu_label label;
-
-    TRY(lu_probe(disc, &label));
-    if (disc->blocks < LU_LEAST_BLOCKS)
-        return ERR_DAMAGED;
-
-    struct lu *lu = calloc(1, sizeof *lu);
+    struct lu *lu = unit_new();
 
     if (!lu)
         return ERR_NO_MEMORY;
-    lu->disc = disc;
-    lu->label = label;
     lu->read_only = read_only;
-    lu->stale = true;
-    list_init(&lu->cache);
-    list_init(&lu->dropped);
-    list_init(&lu->overlay);
-    list_init(&lu->files);
 
-    enum status status = unit_enter(lu, LOOKING);
+    enum status status = lu_attach(lu, disc);
 
-    if (status == OK) {
-        /* Starting in the last used cylinder spares a search through all the full ones. */
-        lu->rover = cylinder_of(MAX(lu->state.first_unused - 1, RDA_CYLINDERS));
-        lu->litter = true;
-    }
-    status = unit_leave(lu, status);
-    if (status != OK) {
-        unit_free(lu);
-        return status;
-    }
-    *mounted = lu;
-    return OK;
+    if (status == OK)
+        *mounted = lu;
+    else
+        free(lu);
+    return status;
 }
 
 enum status lu_unmount(struct lu *lu)
 {
-    enum status status = unit_enter(lu, LOOKING);
-    bool busy = !list_is_empty(&lu->files);
-
-    /* All is safe in the journal already. This only spares the next mount a replay. */
-    if (status == OK && !busy && lu->written)
-        unit_flush(lu);
-    unit_leave(lu, status);
-    if (busy)
-        return ERR_BUSY;
-    unit_free(lu);
+    TRY(lu_detach(lu));
+    free(lu);
     return OK;
+}
+
+void lu_watch(struct lu *lu)
+{
+    lu->watched = !lu->read_only;
+}
+
+static enum status get_state(struct lu *lu, struct lu_state *state)
+{
+    struct buffer *index;
+
+    /* An INDEX that cannot be read has no size, and so makes the check due. */
+    *state = (struct lu_state){
+        .changed = lu->state.changed,
+        .replaced = spares_used(lu),
+        .index_blocks = header_get(lu, RDA_INDEX, &index) == OK ? index->header.info.blocks : 0,
+    };
+
+    bool is_small =
+        state->index_blocks <= SMALL_INDEX_BLOCKS && lu->state.first_unused <= SMALL_BLOCKS;
+
+    state->check_is_due = lu->state.damaged || state->index_blocks == 0 || is_small;
+    return OK;
+}
+
+enum status lu_state(struct lu *lu, struct lu_state *state)
+{
+    return TRANSACT(lu, LOOKING, get_state(lu, state));
 }
 
 enum status lu_space(struct lu *lu, struct lu_space *space)

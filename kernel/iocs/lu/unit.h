@@ -6,7 +6,10 @@
  *     census.c    the walk over everything  sweep.c     deleting nameless files
  *     usage.c     each account's blocks     rights.c    protection, locks and charges
  *     layout.c    the shape of records      keys.c      directories
+ *     spares.c    bad blocks                twin.c      second copies of two headers
+ *     blank.c     an empty unit
  *     unit.c, names.c, file.c, records.c, copy.c, area.c    the calls of lu.h
+ *     making.c, compact.c and the files of repair.h         the calls of upkeep.h
  *
  * All of it runs under the unit's lock and inside a transaction. A function that fails may leave
  * buffers half changed: its caller passes the failure up, and the transaction is dropped.
@@ -36,11 +39,20 @@ struct buffer {
         struct header header;
         struct cylinder cylinder;
         struct slot slot;
+        struct spare_table spare_table;
     };
 };
 
+struct spares {
+    uint64_t bad[SPARE_BLOCKS];
+    bool unsaved;
+    unsigned safe_copy; /* of the table: 0 or 1 */
+    struct lock lock;
+};
+
 struct lu {
-    struct disc *disc;
+    struct disc *disc; /* NULL while it is detached */
+    struct spares spares;
     struct lu_label label;
     bool read_only;
     struct lock lock;
@@ -59,8 +71,14 @@ struct lu {
     bool flush_first;      /* the transaction has written file data in place */
     bool doubtful;         /* the next slot may hold a transaction that was reported as failed */
 
-    /* Areas set these two without the lock. */
-    bool stale; /* the disc may have lost writes: recover before going on */
+    bool watched;                /* damage that is met is noted on the unit */
+    bool met_damage;             /* and is not noted yet */
+    bool gives_up_blocks;        /* a block that cannot be read counts as damaged */
+    const struct pile *stand_in; /* INDEX's entries, while it is rebuilt */
+
+    /* Areas set these without the lock. */
+    uint64_t writes; /* rises when one begins, and when it ends */
+    bool stale;      /* the disc may have lost writes: recover before going on */
     uint64_t failed_flushes;
 
     uint8_t scratch[BLOCK_SIZE];
@@ -116,15 +134,59 @@ static inline uint64_t cylinder_of(uint64_t rda)
     return RDA_CYLINDERS + round_down(rda - RDA_CYLINDERS, CYLINDER_BLOCKS);
 }
 
+/* spares.c */
+
+/* The disc's calls, by RDA. Writing and flushing go through unit_write() and unit_flush(). */
+enum status spares_read(struct lu *lu, uint64_t rda, size_t count, void *data);
+enum status spares_write(struct lu *lu, uint64_t rda, size_t count, const void *data);
+enum status spares_flush(struct lu *lu);
+
+enum status spares_load(struct lu *lu);
+uint64_t spares_used(const struct lu *lu);
+/* For the formatter, before there is any data. ERR_BAD_DISC if the block cannot be done without. */
+enum status spares_reject(struct lu *lu, uint64_t rda);
+
+/* twin.c */
+
+/* The RDA of a header's twin, or 0. */
+uint64_t twin_of(uint64_t rda);
+/* If the transaction changes this header, makes it change the twin too. */
+enum status twin_follow(struct lu *lu, uint64_t rda);
+/* ERR_DAMAGED unless both are sealed and alike. */
+enum status twin_check(struct lu *lu, uint64_t rda);
+
+/* blank.c */
+
+/* In the order of INDEX. The last is only on a system unit. */
+extern const struct index_entry permanent_files[];
+size_t permanent_count(const struct lu *lu);
+bool is_permanent(const struct lu *lu, const struct index_entry *entry);
+void permanent_init(struct buffer *buffer, const struct index_entry *entry);
+
+/* The steps of formatting, in order. The first writes nothing, and its result is for free(). */
+enum status blank_new(struct disc *disc, const struct lu_label *label, bool keep_spares,
+                      struct lu **made);
+enum status blank_erase(struct lu *lu);
+enum status blank_fill(struct lu *lu);
+enum status blank_finish(struct lu *lu);
+
 /* cache.c */
 
-/* The disc's calls, with failures noted for recovery. */
+/* Whether it would pass as a header, a node or a cylinder at this RDA. */
+bool block_is_sealed(const struct lu *lu, uint64_t rda, const void *block);
+
+/* The disc's calls, with failures noted for recovery. unit_write() is for file data. */
+enum status unit_write_any(struct lu *lu, uint64_t rda, size_t count, const void *data);
 enum status unit_write(struct lu *lu, uint64_t rda, size_t count, const void *data);
 enum status unit_flush(struct lu *lu);
 
 /* These two read what is committed, past the cache. */
 enum status unit_read(struct lu *lu, uint64_t rda, size_t count, void *data);
 enum status block_read(struct lu *lu, uint64_t rda, enum block_kind kind, struct buffer *buffer);
+
+/* The same, but does not fall back on a twin. */
+enum status block_read_alone(struct lu *lu, uint64_t rda, enum block_kind kind,
+                             struct buffer *buffer);
 
 /* A zeroed buffer on no list, or NULL. */
 struct buffer *buffer_new(uint64_t rda, enum block_kind kind);
@@ -150,7 +212,7 @@ bool journal_is_crowded(struct lu *lu);
 /* If it is crowded, commits it and begins another. */
 enum status journal_make_room(struct lu *lu);
 /* Overwrites the first block of the slot that belongs to `sequence`. */
-enum status journal_erase(struct disc *disc, uint64_t sequence);
+enum status journal_erase(struct lu *lu, uint64_t sequence);
 
 /* dmap.c */
 
@@ -280,6 +342,9 @@ enum access {
     LOOKING,
     CHANGING
 };
+
+/* A detached unit, or NULL. */
+struct lu *unit_new(void);
 
 /* Every call of lu.h runs between these two, even if the first fails. */
 enum status unit_enter(struct lu *lu, enum access access);
