@@ -38,6 +38,7 @@
     X(ERR_LOG_ON, 72, "wrong account ID or password") \
     X(ERR_NO_USER, 73, "nobody is logged on at that port") \
     X(ERR_NOT_CONSOLE, 74, "allowed at the console only") \
+    X(ERR_CRASHED, 75, "the subsystem has failed or was stopped") \
     /* Discs and files */ \
     X(ERR_IO, 96, "device error") \
     X(ERR_DAMAGED, 97, "damaged data") \

@@ -95,6 +95,15 @@ static enum status lpt_close(struct channel *channel)
     return status;
 }
 
+static void lpt_describe(struct channel *channel, struct channel_info *info)
+{
+    const struct prcb *prcb = prcb_of(channel);
+
+    info->form_height = prcb->form_height;
+    info->line = prcb->line;
+    info->column = prcb->column;
+}
+
 static const struct queue *queue_for(const char *suffix)
 {
     uint64_t number = 0;
@@ -112,6 +121,7 @@ static enum status lpt_open(const struct device_request *request, struct channel
         .write = lpt_write,
         .close = lpt_close,
         .clear = lpt_clear,
+        .describe = lpt_describe,
     };
     const struct queue *queue = queue_for(request->suffix);
     uint64_t number;
@@ -131,21 +141,11 @@ static enum status lpt_open(const struct device_request *request, struct channel
     return OK;
 }
 
-static void lpt_describe(struct channel *channel, struct channel_info *info)
-{
-    const struct prcb *prcb = prcb_of(channel);
-
-    info->form_height = prcb->form_height;
-    info->line = prcb->line;
-    info->column = prcb->column;
-}
-
 void lpt_attach(void)
 {
     static struct device_driver driver = {
         .name = "$LPT",
         .open = lpt_open,
-        .describe = lpt_describe,
     };
 
     device_attach(&driver);

@@ -3,6 +3,7 @@
 
 #include "kernel/port/port.h"
 #include "kernel/rex/clock.h"
+#include "kernel/rex/domain.h"
 #include "kernel/rex/info.h"
 #include "kernel/rex/run.h"
 #include "kernel/rex/task.h"
@@ -14,6 +15,7 @@ enum status channel_open(struct run *run, struct channel *channel, uint64_t *num
 
     channel->changed = &port->changed;
     channel->run = run;
+    channel_adopt(channel);
     for (size_t i = 0; i < (port->resident ? CHANNELS : rex_info.channels); i++) {
         if (!port->dft[i]) {
             port->dft[i] = channel;
@@ -21,7 +23,7 @@ enum status channel_open(struct run *run, struct channel *channel, uint64_t *num
             return OK;
         }
     }
-    channel->ops->clear(channel);
+    channel_clear(channel);
     return ERR_TABLE_FULL;
 }
 
@@ -31,7 +33,13 @@ enum status channel_find(struct run *run, uint64_t number, const struct channel_
     *channel = number < CHANNELS ? run->port->dft[number] : NULL;
     if (!*channel || (*channel)->run != run)
         return ERR_NOT_OPEN;
-    return !ops || (*channel)->ops == ops ? OK : ERR_NOT_ALLOWED;
+    if (!ops)
+        return OK;
+    if ((*channel)->domain && domain_is_aborted((*channel)->domain))
+        return ERR_CRASHED;
+    if ((*channel)->ops == ops || (ops->kind && (*channel)->ops->kind == ops->kind))
+        return OK;
+    return ERR_NOT_ALLOWED;
 }
 
 static enum status clear_channel(struct run *run, uint64_t number)
@@ -40,7 +48,7 @@ static enum status clear_channel(struct run *run, uint64_t number)
 
     TRY(channel_find(run, number, NULL, &channel));
     run->port->dft[number] = NULL;
-    channel->ops->clear(channel);
+    channel_clear(channel);
     return OK;
 }
 
@@ -58,9 +66,7 @@ static enum status ssr_read(struct call *call)
 
     TRY(channel_find(call->run, block->channel, NULL, &channel));
     TRY(user_writable(call, block->area, block->length, &data));
-    if (!channel->ops->read)
-        return ERR_NOT_ALLOWED;
-    return channel->ops->read(channel, data, block->length, &call->ra);
+    return channel_read(channel, data, block->length, &call->ra);
 }
 
 static enum status ssr_write(struct call *call)
@@ -71,9 +77,7 @@ static enum status ssr_write(struct call *call)
 
     TRY(channel_find(call->run, block->channel, NULL, &channel));
     TRY(user_readable(call, block->area, block->length, &data));
-    if (!channel->ops->write)
-        return ERR_NOT_ALLOWED;
-    return channel->ops->write(channel, data, block->length, &call->ra);
+    return channel_write(channel, data, block->length, &call->ra);
 }
 
 static enum status ssr_close(struct call *call)
@@ -82,13 +86,11 @@ static enum status ssr_close(struct call *call)
     struct channel *channel;
 
     TRY(channel_find(call->run, number, NULL, &channel));
-    if (!channel->ops->close)
-        return clear_channel(call->run, number);
 
     /* DSP reads the table while close() waits, and must not find a channel that is half freed. */
     call->run->port->dft[number] = NULL;
 
-    enum status status = channel->ops->close(channel);
+    enum status status = channel_close(channel);
 
     if (status == ERR_WOULD_WAIT)
         call->run->port->dft[number] = channel;
@@ -106,9 +108,7 @@ static enum status count_ready(struct call *call, struct channel_wait *waits, si
         struct channel *channel;
 
         TRY(channel_find(call->run, wait->channel, NULL, &channel));
-        wait->ready = wait->wanted;
-        if (channel->ops->ready)
-            wait->ready &= channel->ops->ready(channel);
+        wait->ready = wait->wanted & channel_ready(channel);
         call->ra += wait->ready != 0;
     }
     return OK;

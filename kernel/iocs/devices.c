@@ -5,6 +5,7 @@
 
 #include "kernel/iocs/lu/lu.h"
 #include "kernel/iocs/units.h"
+#include "kernel/rex/domain.h"
 
 #define LOADED_MOST 32
 
@@ -40,7 +41,42 @@ void devices_start(void)
 
 void device_attach(struct device_driver *driver)
 {
-    list_append(&drivers, &driver->link);
+    driver->domain = domain_current();
+    list_insert_before(drivers.next, &driver->link);
+}
+
+void devices_detach(struct domain *domain)
+{
+    list_each_safe (link, &drivers) {
+        if (OWNER_OF(link, struct device_driver, link)->domain == domain)
+            list_remove(link);
+    }
+}
+
+struct device_opening {
+    const struct device_driver *driver;
+    const struct device_request *request;
+    struct channel **opened;
+    bool *is_writable;
+};
+
+static enum status open_channel(void *argument)
+{
+    struct device_opening *opening = argument;
+
+    TRY(opening->driver->open(opening->request, opening->opened));
+    channel_adopt(*opening->opened);
+    *opening->is_writable = (*opening->opened)->ops->write;
+    return OK;
+}
+
+enum status device_open(const struct device_driver *driver, const struct device_request *request,
+                        struct channel **opened, bool *is_writable)
+{
+    struct device_opening opening = {driver, request, opened, is_writable};
+
+    return driver->domain ? domain_call(driver->domain, open_channel, &opening)
+                          : open_channel(&opening);
 }
 
 static bool is_loaded(const char *name)

@@ -17,15 +17,22 @@ struct device_driver {
     const char *name;
     /* The channel is in no table. Its close() waits until the work is done. */
     enum status (*open)(const struct device_request *request, struct channel **opened);
-    /* Optional: fills in a printer's part. */
-    void (*describe)(struct channel *channel, struct channel_info *info);
     struct list link;
+    struct domain *domain; /* that attached it */
 };
 
 /* Reads the drivers' files, and attaches the kernel's own drivers. */
 void devices_start(void);
 
+/* A driver that is attached later hides an earlier one of its name. */
 void device_attach(struct device_driver *driver);
+
+/* Those of a domain. Its open channels stay. */
+void devices_detach(struct domain *domain);
+
+/* Calls the driver's open() within its domain. */
+enum status device_open(const struct device_driver *driver, const struct device_request *request,
+                        struct channel **opened, bool *is_writable);
 
 /* The driver that a name starts with. ERR_NO_DEVICE, or ERR_NOT_LOADED. */
 enum status device_find(const char *name, const struct device_driver **driver);

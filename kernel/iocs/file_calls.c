@@ -229,8 +229,8 @@ static enum status ssr_channel_info(struct call *call)
         .record = entry->record,
     };
 
-    if (entry->device && entry->driver->describe)
-        entry->driver->describe(entry->device, &info);
+    if (entry->device)
+        channel_describe(entry->device, &info);
     return user_result(call, block->area, block->length, &info, sizeof info);
 }
 

@@ -10,6 +10,7 @@
 #include "kernel/iocs/devices.h"
 #include "kernel/port/port.h"
 #include "kernel/rex/run.h"
+#include "lib/text.h"
 
 #define PENDING_SIZE (32 * KIB)
 #define PENDING_MOST 16 /* buffers in the whole system; further builds write straight through */
@@ -94,7 +95,7 @@ static enum status file_write(struct channel *channel, const void *data, size_t 
     if (entry->status & STS_WRITE_PROTECTED)
         return ERR_READ_ONLY;
     if (entry->status & STS_DEVICE)
-        return entry->device->ops->write(entry->device, data, length, done);
+        return channel_write(entry->device, data, length, done);
     if (entry->record_length > 0)
         return ERR_NOT_ALLOWED;
     if (length == 0)
@@ -129,7 +130,7 @@ static enum status read_device(struct file_channel *entry, void *data, size_t si
 
     if (!lu_is_readable(entry->file))
         return ERR_PROTECTED;
-    return device->ops->read ? device->ops->read(device, data, size, done) : ERR_NOT_ALLOWED;
+    return channel_read(device, data, size, done);
 }
 
 static enum status file_read(struct channel *channel, void *data, size_t size, size_t *done)
@@ -148,7 +149,7 @@ static void file_clear(struct channel *channel)
     struct file_channel *entry = entry_of(channel);
 
     if (entry->device)
-        entry->device->ops->clear(entry->device);
+        channel_clear(entry->device);
     if (entry->file)
         lu_clear(entry->file);
     pending_buffers -= entry->pending != NULL;
@@ -161,8 +162,8 @@ static enum status file_close(struct channel *channel)
     struct file_channel *entry = entry_of(channel);
     enum status status = write_pending(entry);
 
-    if (entry->device && entry->device->ops->close) {
-        status = entry->device->ops->close(entry->device);
+    if (entry->device) {
+        status = channel_close(entry->device);
         entry->device = NULL;
     }
     if (status == OK) {
@@ -198,7 +199,7 @@ enum status file_refresh(struct file_channel *entry, struct file_info *info)
 {
     TRY(lu_file_info(entry->file, info));
 
-    bool is_writable = lu_is_writable(entry->file) && (!entry->device || entry->device->ops->write);
+    bool is_writable = lu_is_writable(entry->file) && (!entry->device || entry->device_writes);
 
     entry->record_length = info->record_length;
     entry->status &= STS_LOCKED;
@@ -281,17 +282,22 @@ static enum status open_device(struct file_channel *entry, struct pcb *port,
 {
     if (path->unit != 0)
         return ERR_NO_DEVICE;
-    TRY(device_find(path->name, &entry->driver));
+
+    const struct device_driver *driver;
+    char name[LU_NAME_SIZE]; /* the driver may go while its open() waits */
+
+    TRY(device_find(path->name, &driver));
+    text_copy(name, sizeof name, driver->name);
 
     struct device_request request = {
-        .suffix = path->name + strlen(entry->driver->name),
+        .suffix = path->name + strlen(name),
         .owner = port->account.name,
         .title = opening->title,
         .form_height = opening->form_height,
     };
 
-    TRY(entry->driver->open(&request, &entry->device));
-    return open_header(entry, port, path, entry->driver->name, opening->mode);
+    TRY(device_open(driver, &request, &entry->device, &entry->device_writes));
+    return open_header(entry, port, path, name, opening->mode);
 }
 
 enum status file_open(struct run *run, const struct path *path, const struct opening *opening,

@@ -18,7 +18,7 @@ struct file_channel {
     uint64_t record_length; /* WPR; 0 for a file of bytes */
     bool appends;
     struct channel *device; /* PDP: the driver's side */
-    const struct device_driver *driver;
+    bool device_writes;
 
     /* A build's latest bytes, which end at `position`. Nobody can see them before the close, so
      * small writes need not cost a flush each. */

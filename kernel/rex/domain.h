@@ -19,7 +19,8 @@ struct domain_request {
     /* Optional: a domain whose memory, anchor and kept resources this one shares. They last until
      * the last sharer has ended. This is how a new version takes over from an old one. */
     struct domain *sibling;
-    /* Called when it has crashed, and when its users or tasks have dropped to none. Must not wait. */
+    /* Called when it has crashed, and when its users or tasks have dropped to none. Must not wait.
+     */
     void (*changed)(void *manager);
     void *manager;
 };

@@ -1,10 +1,11 @@
-/* The end of the kernel: a broken invariant or a fault. Says where, and halts.
+/* A broken invariant or a fault. Says where, and halts, unless a domain can take the blame.
  * Nothing here allocates, waits or writes to a disc; the card is safe at any moment anyway. */
 #include "kernel/rex/panic.h"
 
 #include <stdio.h>
 
 #include "kernel/port/console.h"
+#include "kernel/rex/domain.h"
 #include "kernel/rex/linking.h"
 #include "kernel/rex/memory.h"
 #include "kernel/rex/space.h"
@@ -21,15 +22,21 @@ void panic_init(const struct handover *handover)
              ARCH_ELF_MACHINE, KERNEL_BASE, UINT64_MAX);
 }
 
-static void begin_report(void)
-{
-    static bool begun;
+static bool is_reporting;
+static bool is_contained;
 
+/* A task of a domain that is aborted already only leaves; its fault is no news. */
+static void begin_report(bool may_go_on)
+{
     interrupts_off();
-    if (begun)
+    if (is_reporting)
         arch_halt();
-    begun = true;
-    console_poll_from_now();
+    is_contained = may_go_on && domain_can_contain();
+    if (is_contained && domain_is_aborted(domain_current()))
+        domain_crash();
+    is_reporting = true;
+    if (!is_contained)
+        console_poll_from_now();
 }
 
 /* A return address can lie just past the end of its function, so `step_back` looks before it. */
@@ -57,6 +64,9 @@ static _Noreturn void finish_report(uint64_t fp)
         report_place(record[1], 1);
         fp = record[0];
     }
+    is_reporting = !is_contained;
+    if (is_contained)
+        domain_crash();
     report("SYSTEM HALTED");
     arch_halt();
 }
@@ -79,7 +89,7 @@ static void report_registers(const struct frame *frame)
 
 void kernel_fault(const struct frame *frame, struct fault fault)
 {
-    begin_report();
+    begin_report(fault.number != FAULT_MACHINE);
     report("%s in task %s: %s at %lx",
            fault.number == FAULT_MACHINE ? "P - T - ERROR (CORE)" : "KERNEL FAULT", task_name(),
            fault_text(fault.number), fault.address);
@@ -102,7 +112,7 @@ void panic(const char *format, ...)
     char text[200];
     va_list arguments;
 
-    begin_report();
+    begin_report(true);
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);

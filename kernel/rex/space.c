@@ -50,6 +50,18 @@ bool kernel_can_read(uint64_t address)
     return address >= DIRECT_MAP && paging_find(kernel_space, address, &physical, &access);
 }
 
+/* The page tables are there already, so mapping a page again cannot fail. */
+void kernel_code_revoke(uint64_t address, uint64_t size)
+{
+    for (uint64_t at = address; at < address + size; at += PAGE_SIZE) {
+        uint64_t page = paging_unmap(kernel_space, at);
+
+        arch_page_changed(at);
+        paging_map(kernel_space, at, page, PAGE_SIZE, 0);
+        arch_page_changed(at);
+    }
+}
+
 static void *map_for_good(uint64_t physical, size_t length, unsigned access)
 {
     uint64_t start = round_down(physical, PAGE_SIZE);

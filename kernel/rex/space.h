@@ -16,6 +16,9 @@ void stack_free(void *top);
 /* Whether the kernel can read this byte without a fault. */
 bool kernel_can_read(uint64_t address);
 
+/* Leaves whole pages of loaded code readable, but no longer fit to run. */
+void kernel_code_revoke(uint64_t address, uint64_t size);
+
 /* 0 if there is no memory. */
 uint64_t space_new(void);
 void space_free(uint64_t space);

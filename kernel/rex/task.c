@@ -24,7 +24,7 @@ struct task {
     uint64_t slice_left; /* RTL */
     uint64_t cpu_time;
     uint64_t local[TASK_LOCAL_WORDS];
-    bool computing;
+    struct task_state state;
     struct event *event;
     struct task *next_waiter;
     uint64_t deadline;
@@ -143,6 +143,16 @@ struct task *task_running(void)
     return running;
 }
 
+struct task_state *task_state(void)
+{
+    return &running->state;
+}
+
+unsigned task_priority(void)
+{
+    return running->node.base;
+}
+
 unsigned task_set_priority(unsigned priority)
 {
     bool were_on = interrupts_off();
@@ -233,15 +243,15 @@ void task_compute(void (*work)(void *), void *argument)
     bool were_on = interrupts_off();
 
     task_bump();
-    running->computing = true;
+    running->state.computing = true;
     interrupts_restore(were_on);
     work(argument);
-    running->computing = false;
+    running->state.computing = false;
 }
 
 void task_after_interrupt(void)
 {
-    if (running->computing && !interrupt_is_nested())
+    if (running->state.computing && !interrupt_is_nested())
         task_bump();
 }
 
@@ -282,6 +292,15 @@ void task_wake_overdue(uint64_t now)
     clock_alarm(soonest);
 }
 
+void task_interrupt(struct task *task)
+{
+    bool were_on = interrupts_off();
+
+    if (task->event)
+        wake(task, false);
+    interrupts_restore(were_on);
+}
+
 void event_raise(struct event *event)
 {
     bool were_on = interrupts_off();
@@ -313,7 +332,7 @@ bool event_wait(struct event *event, uint64_t deadline)
 {
     bool were_on = interrupts_off();
 
-    ASSERT(running != &idle && !running->computing);
+    ASSERT(running != &idle && !running->state.computing);
     running->timed_out = false;
     if (!event->raised) {
         charge_running_task();
@@ -338,12 +357,14 @@ void lock_take(struct lock *lock)
     while (lock->held)
         event_wait(&lock->freed, FOREVER);
     lock->held = true;
+    running->state.locks++;
 }
 
 void lock_give(struct lock *lock)
 {
     ASSERT(lock->held);
     lock->held = false;
+    running->state.locks--;
     if (lock->freed.waiters)
         event_raise(&lock->freed);
 }

@@ -33,6 +33,20 @@ bool event_wait(struct event *event, uint64_t deadline);
 const char *task_name(void);
 struct task *task_running(void);
 
+/* What a domain needs to know to take a task out of code that has crashed. */
+struct task_state {
+    struct guard *guard; /* of its innermost call into a domain */
+    unsigned locks;      /* of the kernel's, that it holds */
+    bool computing;      /* it is within task_compute() */
+};
+
+struct task_state *task_state(void);
+
+/* Ends the task's wait, if it is in one, as if its event had been raised. */
+void task_interrupt(struct task *task);
+
+unsigned task_priority(void);
+
 /* Returns the priority it had. */
 unsigned task_set_priority(unsigned priority);
 void task_set_weight(struct task *task, unsigned weight);

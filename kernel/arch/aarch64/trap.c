@@ -60,8 +60,10 @@ static struct fault describe(const struct frame *frame, enum exception kind)
 
 void trap_in_kernel(struct frame *frame, enum exception kind)
 {
-    if (kind != EXCEPTION_IRQ)
+    if (kind != EXCEPTION_IRQ) {
+        __asm__ volatile("msr daifclr, #4"); /* the task may go on, outside its domain */
         kernel_fault(frame, describe(frame, kind));
+    }
     gic_interrupt();
     task_after_interrupt();
 }
