@@ -220,10 +220,14 @@ struct discsub_info discsub_describe(unsigned number)
 
 static void make_resident(unsigned number, const void *file, size_t length)
 {
-    if (residencies[number] == RESIDENCY_NEVER)
+    if (residencies[number] == RESIDENCY_NEVER) {
         report("DISCSUB %o is never resident", number);
-    else if (load_member(number, file, length) != OK)
+    } else if (load_member(number, file, length) != OK) {
         report("DISCSUB %o is not resident: %s", number, status_text(ERR_NO_DISCSUB));
+    } else {
+        for (unsigned other = 0; other < DISCSUB_NUMBERS; other++)
+            mat[other].is_resident |= mat[other].image == mat[number].image;
+    }
 }
 
 void discsubs_start(void)
@@ -238,6 +242,4 @@ void discsubs_start(void)
         }
     }
     free(file);
-    for (unsigned number = 0; number < DISCSUB_NUMBERS; number++)
-        mat[number].is_resident = sat[number] != NULL;
 }

@@ -4,7 +4,6 @@
 
 #include "kernel/iocs/lu/lu.h"
 #include "kernel/iocs/units.h"
-#include "kernel/rex/clock.h"
 #include "kernel/rex/memory.h"
 #include "kernel/rex/paging.h"
 #include "kernel/rex/space.h"
