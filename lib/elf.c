@@ -82,7 +82,8 @@ const char *elf_open(struct elf *elf, const void *file, size_t length, unsigned 
         return "not a 64-bit ELF executable";
     if (header.machine != machine)
         return "built for another CPU";
-    if (!range_fits(header.segments_at, header.segments * sizeof(struct elf_segment_header), length))
+    if (!range_fits(header.segments_at, header.segments * sizeof(struct elf_segment_header),
+                    length))
         return "the file is cut short";
     elf->entry = header.entry;
     return check_segments(elf, low, high);

@@ -6,9 +6,17 @@
 #define ELF_IDENTITY "\177ELF\2\1" /* 64 bits, little-endian */
 #define ELF_PAGE     4096UL
 
-enum { ELF_OBJECT = 1, ELF_EXECUTABLE = 2 };
-enum { ELF_X86_64 = 62, ELF_AARCH64 = 183 };
-enum { SEGMENT_LOAD = 1 };
+enum {
+    ELF_OBJECT = 1,
+    ELF_EXECUTABLE = 2
+};
+enum {
+    ELF_X86_64 = 62,
+    ELF_AARCH64 = 183
+};
+enum {
+    SEGMENT_LOAD = 1
+};
 
 /* A section's type and flags */
 enum {
@@ -20,13 +28,35 @@ enum {
     SECTION_ZEROS = 8,
     SECTION_SHORT_RELOCATIONS = 9,
 };
-enum { SECTION_WRITE = 1, SECTION_LOADED = 2, SECTION_EXECUTE = 4, SECTION_THREAD = 0x400 };
+enum {
+    SECTION_WRITE = 1,
+    SECTION_LOADED = 2,
+    SECTION_EXECUTE = 4,
+    SECTION_THREAD = 0x400
+};
 
 /* A symbol's section, if it has none; the two halves of its `info`; and its `other` */
-enum { IN_NO_SECTION = 0, IN_SPECIAL = 0xff00, IN_ABSOLUTE = 0xfff1, IN_COMMON = 0xfff2 };
-enum { SYMBOL_DATA = 1, SYMBOL_FUNCTION = 2, SYMBOL_SECTION = 3, SYMBOL_COMMON = 5 };
-enum { BIND_LOCAL, BIND_GLOBAL, BIND_WEAK };
-enum { VISIBLE_INTERNAL = 1, VISIBLE_HIDDEN = 2 };
+enum {
+    IN_NO_SECTION = 0,
+    IN_SPECIAL = 0xff00,
+    IN_ABSOLUTE = 0xfff1,
+    IN_COMMON = 0xfff2
+};
+enum {
+    SYMBOL_DATA = 1,
+    SYMBOL_FUNCTION = 2,
+    SYMBOL_SECTION = 3,
+    SYMBOL_COMMON = 5
+};
+enum {
+    BIND_LOCAL,
+    BIND_GLOBAL,
+    BIND_WEAK
+};
+enum {
+    VISIBLE_INTERNAL = 1,
+    VISIBLE_HIDDEN = 2
+};
 
 #define SYMBOL_TYPE(symbol)       ((symbol)->info & 15)
 #define SYMBOL_BINDING(symbol)    ((symbol)->info >> 4)

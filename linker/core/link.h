@@ -24,7 +24,12 @@ struct link_request {
     size_t rep_length;
 };
 
-enum part { PART_CODE, PART_CONSTANTS, PART_DATA, PARTS };
+enum part {
+    PART_CODE,
+    PART_CONSTANTS,
+    PART_DATA,
+    PARTS
+};
 
 /* Each part is a whole number of pages, and follows the one before. */
 struct layout {

@@ -12,7 +12,7 @@
 #define MOVE(range, low)                 {4, TO_SYMBOL, ABSOLUTE, range, low, (low) + 16, 5, 0, 0}
 #define ADR(target, base, range, low)    {4, target, base, range, low, (low) + 21, 5, 0, true}
 #define IN_PAGE(target, low)             {4, target, ABSOLUTE, ANY, low, 12, 10, true, 0}
-#define BRANCH(target, bits, position)   {4, target, RELATIVE, SIGNED, 2, (bits) + 2, position, true, 0}
+#define BRANCH(target, bits, at)         {4, target, RELATIVE, SIGNED, 2, (bits) + 2, at, true, 0}
 #define A64(type)                        [(type) - AARCH64_FIRST]
 
 static const struct rule x86_64_rules[] = {
