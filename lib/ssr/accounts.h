@@ -1,10 +1,9 @@
 /* An account as the calls of group 65 give and take it. Fields may be added at the end. */
 #pragma once
 
-#include "lib/base.h"
+#include "lib/ssr/units.h"
 
-#define NO_LIMIT   UINT64_MAX
-#define UNITS_MOST 32 /* MILU */
+#define NO_LIMIT UINT64_MAX
 
 struct account_entry {
     char name[32];
