@@ -1,11 +1,10 @@
 """The measure of `make bench` for time sharing: the echo of a key among many busy users."""
 
-import statistics
 import time
+from statistics import median
 
-from tools.bench_rig import Figures, powered_on
 from tools.guest import Cable, quick_password
-from tools.qemu import ROOT
+from tools.measures.rig import Figures, powered_on
 from tools.senders import send_lpd
 
 USERS = 32
@@ -29,8 +28,7 @@ def echo_times(terminal: Cable) -> list[float]:
 
 def busy_users(arch: str) -> Figures:
     settings = f"[system]\n{quick_password('pw')}[rex]\ntelnet = on\n"
-    worker = ROOT / "build" / arch / "programs" / "WORKER"
-    with powered_on(arch, settings, programs=[worker], printer=True) as guest:
+    with powered_on(arch, settings, files=("programs/WORKER",), printer=True) as guest:
         guest.await_ready()
         terminals = [guest.telnet() for _ in range(USERS)]
         for terminal in terminals:
@@ -48,7 +46,7 @@ def busy_users(arch: str) -> Figures:
             terminal.send("WORKER compute 64\r")
             terminal.expect("started")
         busy, busy_printing = echo_times(terminals[-2]), printing_time()
-    yield "echo with 32 users, 8 computing: median, ms", statistics.median(busy)
+    yield "echo with 32 users, 8 computing: median, ms", median(busy)
     yield "  slowest of 200, ms", busy[-1]
-    yield "  median over that with none computing", statistics.median(busy) / statistics.median(idle)
+    yield "  median over that with none computing", median(busy) / median(idle)
     yield "  time to print 5 jobs, over that with none computing", busy_printing / idle_printing
