@@ -20,12 +20,15 @@ objects = $(patsubst %,$1/%.o,$2)
 tidy_targets = $(patsubst %,$1/%.tidy,$(filter %.c,$2))
 
 LIB_SOURCES := $(wildcard lib/*.c)
+# The kernel and SSCM share these.
+CATALOG_SOURCES := $(call sources,lib/sdf dssm/catalog)
 LU_SOURCES  := $(call sources,kernel/iocs/lu)
 
 # Code that knows no hardware, and so compiles unchanged for the host.
 PORTABLE := $(LIB_SOURCES) $(LU_SOURCES) kernel/iocs/pbkdf2.c kernel/rex/queue.c \
 	kernel/port/editor.c kernel/dsp/disc.c $(wildcard lib/host/*.c) \
 	$(call sources,linker/core spool/store spool/print drivers/bus/aml)
+PORTABLE += $(CATALOG_SOURCES)
 
 MBEDTLS_SOURCES := $(addprefix $(MBEDTLS)/library/,md.c pkcs5.c platform_util.c sha256.c \
 	constant_time.c)

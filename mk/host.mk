@@ -37,6 +37,26 @@ $(OUT)/unit/link_tool: $(OUT)/checked/tests/unit/link_tool.c.o $(OUT)/checked.a
 	mkdir -p $(@D)
 	$(CC) $(SANITIZE) $^ -o $@
 
+SSCM := $(filter-out %/rexos.c,$(call sources,user/processors/sscm)) tools/sscm/host.c
+tools: $(OUT)/sscm
+unit: $(OUT)/unit/sscm
+tidy: $(OUT)/plain/tools/sscm/host.c.tidy
+
+$(OUT)/sscm: $(call objects,$(OUT)/plain,$(SSCM)) $(OUT)/plain.a
+	$(CC) -Wl,--gc-sections $^ -o $@
+
+$(OUT)/unit/sscm: $(call objects,$(OUT)/checked,$(SSCM)) $(OUT)/checked.a
+	mkdir -p $(@D)
+	$(CC) $(SANITIZE) $^ -o $@
+
+# NAME.sscm creates the catalog *STD, checks it, saves it and ends. Errors in the check (SCM9031)
+# fail the build even if the save is forced.
+$(OUT)/catalogs/%/SYS.SSD.CAT.X: %.sscm $(OUT)/sscm
+	rm -rf $(@D)
+	mkdir -p $(@D)
+	cd $(@D) && $(abspath $(OUT)/sscm) $(abspath $<) >log && test -f $(@F) && \
+		! grep -q SCM9031 log || { cat log; false; }
+
 $(OUT)/unit/test_rextool: | $(OUT)/rextool
 $(OUT)/unit/test_linker: WRAP := -Wl,--wrap=malloc,--wrap=calloc
 $(OUT)/unit/test_lu_cuts: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc

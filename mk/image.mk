@@ -26,6 +26,7 @@ image: $(IMAGE)
 
 KERNEL_SOURCES := $(call for_arch,$(call sources,kernel drivers linker spool net)) \
 	$(SHARED_SOURCES)
+KERNEL_SOURCES += $(filter-out $(KERNEL_SOURCES),$(CATALOG_SOURCES))
 KERNEL_LIBRARIES := $(addprefix $(LIBFDT)/,fdt.c fdt_ro.c fdt_addresses.c) $(MBEDTLS_SOURCES) \
 	$(wildcard $(LWIP)/core/*.c $(LWIP)/core/ipv4/*.c) $(LWIP)/netif/ethernet.c
 KERNEL_FLAGS := $(BARE_FLAGS) $(FREESTANDING) $(KERNEL_CPU_FLAGS) -fno-pie -isystem $(LIBFDT) \
@@ -100,6 +101,7 @@ $(OUT)/$(EFI_NAME): $(OUT)/boot.so
 SHIPPED := $(wildcard user/processors/* user/services/*/)
 TESTING := $(wildcard tests/system/programs/*.c)
 USER_LIBRARY := $(wildcard user/libc/*.c user/libc/$(ARCH).S user/services/*.c) $(LIB_SOURCES)
+USER_LIBRARY += $(CATALOG_SOURCES)
 USER_FLAGS := $(BARE_FLAGS) -fno-pie -isystem $(NEWLIB)/include
 program_file = $(OUT)/programs/$(shell basename $(1:.c=) | tr a-z A-Z)
 

@@ -32,6 +32,7 @@ struct pcb {
     struct account account; /* ACT; has no name while nobody is logged on */
     uint64_t log_on_time;   /* TON */
     uint64_t cpu_at_log_on; /* CTU and CTL are the task's time less this */
+    uint32_t job_switches;
 
     struct run *run;               /* the innermost */
     struct channel *dft[CHANNELS]; /* DFT */

@@ -84,6 +84,7 @@ static void end_session(struct pcb *port)
             report("the times of %s are not booked: %s", port->account.name, status_text(status));
     }
     active_file_reset(port);
+    port->job_switches = 0;
     port->account = (struct account){0};
     memset(&port->editor, 0, sizeof port->editor);
     port_set_priority(port, USUAL_PRIORITY);

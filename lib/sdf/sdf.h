@@ -26,6 +26,9 @@ struct sdf_output {
 /* `out` may be NULL. */
 void sdf_print(const struct sdf_output *out, const char *format, ...) PRINTF_LIKE(2);
 
+/* Adds to a line as much as fits. */
+void sdf_append(char line[SDF_LINE_SIZE], const char *format, ...) PRINTF_LIKE(2);
+
 /* Tables ---------------------------------------------------------------------------------------*/
 
 enum sdf_type {
@@ -43,10 +46,11 @@ enum sdf_type {
 };
 
 enum {
-    SDF_REQUIRED = 1, /* an operand without a default; any other defaults to its first form */
-    SDF_KEY = 2,      /* an operand that says what is meant, and so is never *UNCHANGED */
-    SDF_WHOLE = 4,    /* an operand that, with its structure, is never *UNCHANGED */
-    SDF_IMPLIED = 8,  /* a keyword that may be left out before its structure */
+    SDF_REQUIRED = 1,  /* an operand without a default; any other defaults to its first form */
+    SDF_KEY = 2,       /* an operand that says what is meant, and so is never *UNCHANGED */
+    SDF_WHOLE = 4,     /* an operand that, with its structure, is never *UNCHANGED */
+    SDF_IMPLIED = 8,   /* a keyword that may be left out before its structure */
+    SDF_COMPLETE = 16, /* an operand whose change of form needs every sub-operand */
 };
 
 struct sdf_form {
@@ -144,7 +148,8 @@ struct sdf_input {
 
 /* OK when `text` is a whole statement, and ERR_WOULD_WAIT when a line must follow: after a final
  * hyphen or comma, or inside parentheses. A statement that is too long (ERR_AREA_SMALL) fails at
- * its last line. Call sdf_input_clear() after any result but ERR_WOULD_WAIT. */
+ * its last line. "Comments" are dropped. Call sdf_input_clear() after any result but
+ * ERR_WOULD_WAIT. */
 enum status sdf_input_add(struct sdf_input *input, const char *line);
 void sdf_input_clear(struct sdf_input *input);
 

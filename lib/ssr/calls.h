@@ -142,7 +142,10 @@ enum ssr_access {
     X(65, 4, set_password, SSR_ANY, name, old, password) \
     /* DISCSUBs. Three values, two texts (0 for empty), and an area for a text. RA = result */ \
     X(65, 5, discsub, SSR_ANY, number, first, second, third, text, other_text, area, length) \
-    X(65, 6, discsub_info, SSR_SYSTEM, number, area, length) /* struct discsub_info */
+    X(65, 6, discsub_info, SSR_SYSTEM, number, area, length) /* struct discsub_info */ \
+    \
+    /* Turns the port's job switches on, then off, by masks. RA = all 32 afterwards. */ \
+    X(66, 0, job_switches, SSR_ANY, on, off)
 // clang-format on
 
 enum ssr_code {
