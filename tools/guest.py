@@ -160,6 +160,13 @@ class Guest:
         self.console = self.cables["console"]
         self.ports: dict[int, int] = {}
         self.ask("qmp_capabilities")
+        if "u-boot" in machine.firmware:
+            self.hurry_u_boot()
+
+    def hurry_u_boot(self) -> None:
+        """Spares its countdown, and its search of buses that have no disc."""
+        self.console.expect("autoboot")
+        self.console.send(" run bootcmd_virtio0\r")
 
     @property
     def printer(self) -> Cable:

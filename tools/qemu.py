@@ -17,6 +17,8 @@ FIRMWARE = {
     "aarch64": "/usr/share/qemu-efi-aarch64/QEMU_EFI.fd",
 }
 U_BOOT = "/usr/lib/u-boot/qemu_arm64/u-boot.bin"
+PC_U_BOOT = "/usr/lib/u-boot/qemu-x86_64/u-boot.rom"  # finds no disc on q35
+
 # What starts in 64 MiB. AAVMF needs 128.
 SMALL_FIRMWARE = {"x86_64": FIRMWARE["x86_64"], "aarch64": U_BOOT}
 

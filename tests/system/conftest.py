@@ -1,17 +1,22 @@
-"""Fixtures of the system tests. Each test runs on both architectures, on a fresh image."""
+"""Fixtures of the system tests. Each test runs on both architectures, on a fresh image.
+
+Under emulation OVMF takes ten times as long as U-Boot and Rexos together. So on x86-64 a test gets
+a PC with U-Boot, unless it is marked `ovmf`: then it gets the very machine of `make run`.
+"""
 
 from contextlib import contextmanager
 
 import pytest
 
 from tools.guest import Guest, fresh_image, rextool, write_config
-from tools.qemu import ARCHS, ROOT, Machine
+from tools.qemu import ARCHS, PC_U_BOOT, ROOT, Machine
 
 
 class Rig:
     """A card, and the machines that are started from it one after the other."""
 
-    def __init__(self, arch, folder):
+    def __init__(self, arch, folder, wants_ovmf):
+        self.is_quick = arch == "x86_64" and not wants_ovmf
         self.arch = arch
         self.folder = folder
         self.image = fresh_image(arch, folder / "card.img")
@@ -37,6 +42,8 @@ class Rig:
         self.put("REX", (ROOT / "build" / self.arch / "kernels" / name).read_bytes())
 
     def power_on(self, printer=True, cables=(), **machine):
+        if self.is_quick:
+            machine = {"board": "pc", "firmware": PC_U_BOOT, **machine}
         self.guests.append(Guest(Machine(self.arch, self.image, **machine), printer, cables))
         return self.guests[-1]
 
@@ -53,8 +60,8 @@ class Rig:
 
 
 @contextmanager
-def rig_in(arch, folder):
-    rig = Rig(arch, folder)
+def rig_in(request, folder):
+    rig = Rig(request.param, folder, request.node.get_closest_marker("ovmf"))
     try:
         yield rig
     finally:
@@ -67,12 +74,12 @@ def rig_in(arch, folder):
 
 @pytest.fixture(params=ARCHS)
 def rig(request, tmp_path):
-    with rig_in(request.param, tmp_path) as made:
+    with rig_in(request, tmp_path) as made:
         yield made
 
 
 @pytest.fixture(scope="module", params=ARCHS)
 def shared_rig(request, tmp_path_factory):
     """For a file's tests that can share one boot. Each must leave it as it found it."""
-    with rig_in(request.param, tmp_path_factory.mktemp("rig")) as made:
+    with rig_in(request, tmp_path_factory.mktemp("rig")) as made:
         yield made

@@ -6,6 +6,8 @@ from tools.guest import copy_image
 from tools.qemu import U_BOOT, escaped
 from tools.senders import send_lpd
 
+pytestmark = pytest.mark.ovmf
+
 UNIT_START = 36 << 20
 MACHINES = {
     "x86_64": [{}, {"board": "pc"}, {"memory": 5000, "extra": ["-smp", "2", "-cpu", "max"]},

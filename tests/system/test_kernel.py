@@ -5,6 +5,7 @@ import re
 import pytest
 
 
+@pytest.mark.ovmf
 def test_no_page_is_both_writable_and_executable(rig):
     rig.put_kernel("audit")
     assert re.search(r"AUDIT: [1-9]\d+ pages of code, 0 faults", rig.boot().console.text)
@@ -29,6 +30,7 @@ def test_a_broken_invariant_is_named(rig):
     assert "go_wrong+0x" in shown
 
 
+@pytest.mark.ovmf
 def test_a_machine_error_is_a_p_t_error(rig):
     rig.put_kernel("faulty")
     rig.configure("[system]\nname = silent-memory\n")

@@ -37,6 +37,7 @@ def replay_flushed(log, image):
             cached.clear()
 
 
+@pytest.mark.ovmf
 @pytest.mark.parametrize("send, size", [(send_lpd, 5000), (send_raw, 5000), (send_raw, 300_000)])
 def test_an_acknowledged_job_prints_after_a_cut_that_loses_unflushed_writes(rig, send, size):
     job = bytes(n % 251 for n in range(size))

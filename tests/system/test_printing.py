@@ -12,6 +12,8 @@ import pytest
 from tools.qemu import LPD_PORT, RAW_PORT, SMALL_FIRMWARE
 from tools.senders import Lpd, Refused, ask_lpd, read_to_end, send_lpd, send_raw
 
+pytestmark = pytest.mark.ovmf
+
 LICENCE = Path("/usr/share/common-licenses/GPL-3")
 CONTROL = b"Hhost\nPuser\nldfA\n"
 

@@ -178,6 +178,7 @@ def test_a_power_failure_stops_all_users_until_a_key(guest):
     terminal.expect("vector CTRL-C, state whole")
 
 
+@pytest.mark.ovmf
 def test_restart_and_shutdown_and_no_log_on_from_afar_without_a_password(rig):
     rig.configure("[rex]\ntelnet = on\n")
     cut_short = rig.power_on()
