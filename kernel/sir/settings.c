@@ -81,8 +81,8 @@ void settings_read(const struct handover *handover)
     /* Always parsed, so that a bad line is named at every start and not only at the first. */
     config.rex = next.rex;
 
-    bool has_offer =
-        config_parse_over(&config, text, length, complain, "REXOS.CFG") && handover->config;
+    /* An empty file is what a failed save leaves, and counts as none. */
+    bool has_offer = config_parse_over(&config, text, length, complain, "REXOS.CFG") && length > 0;
 
     offered = checksum(text, length, handover->unit_id);
     memset(text, 0, length); /* it may hold the password */
