@@ -114,9 +114,10 @@ void dssm_notify(struct dssm_subsystem *self, enum status status);
  *
  * MODE=*SVC(NUMBER=n): `enum status entry(struct call *call)` gets each SSR of group n, with
  * call->code saying which; for one that it does not serve it gives ERR_UNSUPPORTED. The kernel has
- * copied the block and checked the privilege that lib/ssr/calls.h asks for. A call that is not in
- * that table has the block `struct ssr_svc`, in call->block.svc. FUNCTION-NUMBER is the call's
- * number in its group, and FUNCTION-VERSION is that block's `version`, or 1 for a listed call.
+ * copied the block and checked the privilege that lib/ssr/calls.h asks for. Groups 128 to 255 are
+ * not in that table, and have the block `struct ssr_svc`, in call->block.svc. FUNCTION-NUMBER is
+ * the call's number in its group, and FUNCTION-VERSION is that block's `version`, or 1 for a listed
+ * call.
  *
  * A call that comes while its subsystem is being started, exchanged or restarted waits for that,
  * for at most DSSM_CALL_PATIENCE. One that is inside when the subsystem crashes gets ERR_CRASHED.
@@ -139,3 +140,12 @@ enum status dssm_exit(unsigned number, void *parameters);
 /* MODE=*LINK: $ESMCON and $ESMDCN. The address holds while the calling task is connected. */
 enum status dssm_connect(const char *entry, void **address);
 enum status dssm_disconnect(const char *entry);
+
+/* Commands. The function that a line of the syntax file names is
+ * `enum status function(struct dssm_user_command *command)`, and runs in the caller's task. */
+#define DSSM_OPERANDS_MOST 8
+
+struct dssm_user_command {
+    const char *values[DSSM_OPERANDS_MOST]; /* in the order of the line; NULL if not given */
+    char answer[256];                       /* shown to the user, unless it stays empty */
+};

@@ -47,7 +47,8 @@
     /* Tasks and time */ \
     X(clock_now) X(time_of_day) \
     X(event_raise) X(event_wait) OWN(lock_give) OWN(lock_take) \
-    X(task_compute) X(task_sleep) OWN(task_start) X(task_set_priority) X(task_yield) \
+    X(task_compute) X(task_name) X(task_sleep) OWN(task_start) \
+    X(task_set_priority) X(task_yield) \
     /* DISCSUBs and passwords */ \
     X(discsub_call) X(password_hash_parse) X(pbkdf2_check)
 // clang-format on

@@ -38,7 +38,7 @@ $(OUT)/unit/link_tool: $(OUT)/checked/tests/unit/link_tool.c.o $(OUT)/checked.a
 	$(CC) $(SANITIZE) $^ -o $@
 
 SSCM := $(filter-out %/rexos.c,$(call sources,user/processors/sscm)) tools/sscm/host.c
-tools: $(OUT)/sscm
+tools: $(OUT)/sscm $(OUT)/catalogs/dssm/system/SYS.SSD.CAT.X
 unit: $(OUT)/unit/sscm
 tidy: $(OUT)/plain/tools/sscm/host.c.tidy
 

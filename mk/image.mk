@@ -25,8 +25,7 @@ image: $(IMAGE)
 # The kernel -------------------------------------------------------------------------------------
 
 KERNEL_SOURCES := $(call for_arch,$(call sources,kernel drivers linker spool net)) \
-	$(SHARED_SOURCES)
-KERNEL_SOURCES += $(filter-out $(KERNEL_SOURCES),$(CATALOG_SOURCES))
+	$(wildcard dssm/*.c) $(CATALOG_SOURCES) $(SHARED_SOURCES)
 KERNEL_LIBRARIES := $(addprefix $(LIBFDT)/,fdt.c fdt_ro.c fdt_addresses.c) $(MBEDTLS_SOURCES) \
 	$(wildcard $(LWIP)/core/*.c $(LWIP)/core/ipv4/*.c) $(LWIP)/netif/ethernet.c
 KERNEL_FLAGS := $(BARE_FLAGS) $(FREESTANDING) $(KERNEL_CPU_FLAGS) -fno-pie -isystem $(LIBFDT) \
@@ -70,6 +69,8 @@ endef
 
 $(OUT)/DISCSUBS: $(DISCSUB_OBJECTS)
 	$(archive)
+
+include mk/subsystems.mk
 
 # The boot stage ---------------------------------------------------------------------------------
 
@@ -146,7 +147,8 @@ $(OUT)/HELP.TEXT: $(HELP_TEXTS) user/help
 
 # The image, and what the tests put on copies of it ----------------------------------------------
 
-SYSTEM := $(OUT)/$(EFI_NAME) $(OUT)/REX $(OUT)/DISCSUBS $(PROCESSORS) $(OUT)/HELP.TEXT
+SYSTEM := $(OUT)/$(EFI_NAME) $(OUT)/REX $(OUT)/DISCSUBS $(PROCESSORS) $(OUT)/HELP.TEXT \
+	$(LIBRARIES) $(CATALOG)
 
 $(IMAGE): $(SYSTEM) tools/make-image tools/REXOS.CFG build/host/rextool
 	rm -f $@
@@ -175,7 +177,7 @@ $(TEST_KERNEL_FILES): $(OUT)/kernels/%: $(OUT)/kernel/tests/system/kernels/%.c.o
 include mk/samples.mk
 
 .PHONY: test-parts
-test-parts: $(TEST_PROGRAMS) $(TEST_KERNEL_FILES) $(SAMPLE_FILES)
+test-parts: $(TEST_PROGRAMS) $(TEST_KERNEL_FILES) $(SAMPLE_FILES) $(TEST_LIBRARIES)
 
 # Each file is linted once: portable code by the host build, and the rest for x86-64, unless it
 # belongs to AArch64.
@@ -183,6 +185,7 @@ own_files = $(foreach file,$1,$(if $(findstring /$(ARCH)/,$(file)),$(file)))
 unchecked = $(if $(filter x86_64,$(ARCH)),$(filter-out $(PORTABLE),$1),$(call own_files,$1))
 tidy: $(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(KERNEL_SOURCES) $(TEST_KERNELS))) \
 	$(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(DISCSUB_SOURCES) $(SAMPLE_SOURCES))) \
+	$(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(sort $(SUBSYSTEM_SOURCES)))) \
 	$(call tidy_targets,$(OUT)/boot,$(call unchecked,$(filter boot/%,$(BOOT_SOURCES)))) \
 	$(call tidy_targets,$(OUT)/user,$(call unchecked,$(call sources,user $(TESTING))))
 

@@ -6,6 +6,7 @@
 #include "kernel/rex/partition.h"
 #include "kernel/rex/run.h"
 #include "kernel/rex/task.h"
+#include "kernel/sir/subsystems.h"
 
 #define RESTART_PAUSE     (100 * MILLISECOND)
 #define RESTART_PAUSE_MAX (60 * SECOND)
@@ -83,6 +84,7 @@ static void end_session(struct pcb *port)
         if (status != OK)
             report("the times of %s are not booked: %s", port->account.name, status_text(status));
     }
+    subsystems_task_ended();
     active_file_reset(port);
     port->job_switches = 0;
     port->account = (struct account){0};

@@ -113,8 +113,7 @@ static void tell_manager(struct domain *domain)
 
 static void count_down(struct domain *domain, size_t *count)
 {
-    if (--*count == 0 &&
-        (count == &domain->tasks || domain->calls + domain->channels == 0 || domain->is_aborted))
+    if (--*count == 0 && (count != &domain->calls || domain->channels == 0 || domain->is_aborted))
         tell_manager(domain);
 }
 

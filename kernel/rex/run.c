@@ -17,6 +17,7 @@
 #include "kernel/rex/partition.h"
 #include "kernel/rex/space.h"
 #include "kernel/rex/task.h"
+#include "kernel/sir/subsystems.h"
 #include "kernel/ssr/ssr.h"
 #include "lib/text.h"
 
@@ -294,6 +295,7 @@ static void run_to_end(struct run *run)
     if (run->is_logged)
         report("%s ends on port %u: %s", run->name, port->number, status_text(run->outcome));
     channel_clear_all(run);
+    subsystems_run_ended(run);
     debugging_end(run);
     task_use_space(run->parent ? run->parent->space : 0);
     port->run = run->parent;

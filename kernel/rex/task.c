@@ -10,6 +10,7 @@
 #include "kernel/rex/clock.h"
 #include "kernel/rex/info.h"
 #include "kernel/rex/space.h"
+#include "kernel/sir/subsystems.h"
 #include "lib/list.h"
 
 /* The manual's task node. */
@@ -98,6 +99,7 @@ static void begin_task(void)
     free_ended_task();
     interrupts_restore(true);
     running->entry(running->argument);
+    subsystems_task_ended();
     interrupts_off();
     charge_running_task();
     ended = running; /* DQUEUE */

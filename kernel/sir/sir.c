@@ -16,6 +16,7 @@
 #include "kernel/sir/checks.h"
 #include "kernel/sir/firmware.h"
 #include "kernel/sir/steps.h"
+#include "kernel/sir/subsystems.h"
 #include "kernel/ssr/ssr.h"
 
 TABLE(subsystems, struct subsystem);
@@ -75,18 +76,23 @@ static void start_system(void *argument)
 
     bool all_started = start_subsystems();
 
+    subsystems_start();
     task_set_priority(PRIORITY_USER); /* the rest must not hold up the first job */
     check_device_files(NULL);
     settings_save();
     discsubs_start();
     active_files_create();
     ports_start();
-    report(all_started && subsystems_are_ready() ? "SYSTEM READY" : "NO JOBS CAN BE ACCEPTED");
+
+    bool is_ready = all_started && subsystems_are_ready() && subsystems_await_ready();
+
+    report(is_ready ? "SYSTEM READY" : "NO JOBS CAN BE ACCEPTED");
 }
 
 void system_shut_down(bool restart)
 {
     ports_log_off_others();
+    subsystems_shut_down();
     for (const struct subsystem *s = TABLE_END(subsystems); s-- > TABLE_FIRST(subsystems);) {
         if (s->stop)
             s->stop();

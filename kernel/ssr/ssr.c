@@ -8,6 +8,7 @@
 #include "kernel/port/port.h"
 #include "kernel/rex/run.h"
 #include "kernel/rex/space.h"
+#include "kernel/sir/subsystems.h"
 #include "kernel/ssr/ssr.h"
 
 TABLE(ssr_handlers, struct ssr_handler);
@@ -29,6 +30,8 @@ static struct entry {
 #undef X
 };
 
+static struct entry svc_entry = {SSR_ANY, sizeof(struct ssr_svc), NULL};
+
 static struct entry *entry_of(uint64_t code)
 {
     switch (code) {
@@ -38,7 +41,7 @@ static struct entry *entry_of(uint64_t code)
         SSR_CALLS(X)
 #undef X
     default:
-        return NULL;
+        return code / 256 >= SVC_GROUP_FIRST && code / 256 <= SVC_GROUP_LAST ? &svc_entry : NULL;
     }
 }
 
@@ -113,7 +116,9 @@ static enum status handle(const struct entry *entry, struct call *call)
         return ERR_PRIVILEGE;
     if (entry->access == SSR_MANAGER && caller_privilege(call) < PRIVILEGE_MANAGER)
         return ERR_PRIVILEGE;
-    return entry->handle ? entry->handle(call) : ERR_UNSUPPORTED;
+    if (entry->handle)
+        return entry->handle(call);
+    return subsystems_call(call, entry == &svc_entry ? call->block.svc.version : 1);
 }
 
 static void finish(struct call *call, enum status status)

@@ -36,7 +36,7 @@ struct ssr_handler {
 #define SSR_HANDLER(name)                                                                          \
     TABLE_ENTRY(ssr_handlers, struct ssr_handler, handler_of_##name) = {SSR_##name, ssr_##name}
 
-/* For subsystems. Until a call has a handler, it gives ERR_UNSUPPORTED. */
+/* For subsystems. A call without a handler goes to DSSM. */
 void ssr_attach(const struct ssr_handler *handlers, size_t count);
 
 /* The caller's area as a pointer that holds until the call returns, or ERR_AREA. */

@@ -193,6 +193,7 @@ static enum status refuse_value(struct parser *parser, const struct sdf_operand 
     text_copy_printable(shown, sizeof shown, text, strlen(text));
     sdf_append(cause, "'%s' IS NOT ", shown);
     sdf_describe(operand, parser->variant, cause);
+    parser->statement->refused = operand;
     return refuse(parser, operand->name, cause);
 }
 

@@ -115,6 +115,7 @@ struct sdf_value {
 struct sdf_statement {
     const struct sdf_command *command;
     struct sdf_value *operands;
+    const struct sdf_operand *refused; /* after ERR_SYNTAX: the one with a wrong value, if any */
     struct sdf_block *memory;
 };
 

@@ -145,7 +145,10 @@ enum ssr_access {
     X(65, 6, discsub_info, SSR_SYSTEM, number, area, length) /* struct discsub_info */ \
     \
     /* Turns the port's job switches on, then off, by masks. RA = all 32 afterwards. */ \
-    X(66, 0, job_switches, SSR_ANY, on, off)
+    X(66, 0, job_switches, SSR_ANY, on, off) \
+    /* A whole DSSM command. Its output goes to the port, unless `quiet`. The area is */ \
+    /* optional: see lib/ssr/dssm.h. RQ = its whole length. SC1 > 0 gives ERR_COMMAND_FAILED. */ \
+    X(66, 10, dssm_command, SSR_ANY, text, text_length, quiet, area, length)
 // clang-format on
 
 enum ssr_code {
@@ -162,8 +165,10 @@ enum ssr_code {
 SSR_CALLS(X)
 #undef X
 
-/* The block of any call that a subsystem serves and this table does not list. Groups 128 to 255 are
- * left to such subsystems. */
+/* Groups left to subsystems that this table does not know. Their calls have one block. */
+#define SVC_GROUP_FIRST 128
+#define SVC_GROUP_LAST  255
+
 struct ssr_svc {
     uint64_t fa;
     uint64_t version; /* selects among entries with a FUNCTION-VERSION */
