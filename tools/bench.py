@@ -3,13 +3,14 @@
 import statistics
 import sys
 
+from tools.measures.catalogs import catalogs
 from tools.measures.jobs import first_job, large_job, small_jobs
 from tools.measures.lookups import lookups
 from tools.measures.users import busy_users
 from tools.qemu import ARCHS
 
 RUNS = 3
-MEASURES = (first_job, small_jobs, large_job, busy_users, lookups)
+MEASURES = (catalogs, first_job, small_jobs, large_job, busy_users, lookups)
 
 
 def main(names: list[str]) -> None:
