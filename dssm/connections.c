@@ -146,6 +146,7 @@ void connections_drop(struct dssm_subsystem *s, bool with_abend)
 
 void subsystems_run_ended(struct run *run)
 {
+    local_run_ended(run);
     if (lasting_count == 0)
         return;
     each_subsystem(s)
@@ -163,6 +164,7 @@ void subsystems_run_ended(struct run *run)
 
 void subsystems_task_ended(void)
 {
+    local_task_ended();
     if (lasting_count == 0)
         return;
     each_subsystem(s)

@@ -42,7 +42,12 @@ static enum status read_component(struct dssm_subsystem *s, enum component compo
                                   void **data, size_t *size)
 {
     const char *name = s->files[component];
-    enum status status = name[0] ? system_file_load(name, most, data, size) : OK;
+
+    if (!name[0])
+        return OK;
+
+    enum status status = s->local_port ? local_file_load(s->local_port, name, most, data, size)
+                                       : system_file_load(name, most, data, size);
 
     return status == OK ? OK : explain(s, status, name, status_text(status));
 }

@@ -100,6 +100,7 @@ struct connection {
     struct task *task;
     struct run *run; /* the program that connected, if any */
     enum connection_scope scope;
+    struct shared_area *slice; /* its own data, with *BY-SLICE */
 };
 
 /* One version. It is made at the first request, and is its definition's `owner`. */
@@ -143,7 +144,9 @@ struct dssm_subsystem {
     struct dssm_subsystem *targets[REFERENCES_MOST]; /* whose symbols it is linked to */
     size_t target_count;
     size_t link_users;
-    bool is_broken; /* has failed, although its domain has not crashed */
+    bool is_needed;         /* only while a program is being connected */
+    struct pcb *local_port; /* of the task whose local subsystem it is, or NULL */
+    bool is_broken;         /* has failed, although its domain has not crashed */
     uint64_t restart_times[RESTARTS_MOST];
 
     /* Routines */
@@ -354,6 +357,14 @@ void connections_drop(struct dssm_subsystem *s, bool with_abend);
 bool connection_is_first_of_task(const struct connection *connection);
 
 struct pcb *port_of_task(const struct task *task); /* NULL if it is no port's */
+
+/* local.c --------------------------------------------------------------------------------------*/
+
+/* Like system_file_load(), with the rights and on the logical unit of the port's account. */
+enum status local_file_load(struct pcb *port, const char *name, size_t most, void **data,
+                            size_t *size);
+void local_run_ended(const struct run *run);
+void local_task_ended(void);
 
 /* logs.c ---------------------------------------------------------------------------------------*/
 

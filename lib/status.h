@@ -111,6 +111,8 @@
     X(ERR_NO_SUBSYSTEM, 248, "subsystem not available") \
     X(ERR_NOT_CONNECTED, 249, "not connected to the subsystem") \
     X(ERR_COMMAND_FAILED, 250, "command not carried out") \
+    X(ERR_RANGE_TAKEN, 254, "the subsystem's addresses are in use") \
+    X(ERR_STRIP_RELEASED, 255, "the subsystem space has been released") \
     \
     /* Accounts, the linker and DISCSUBs: 224 to 239 */ \
     X(ERR_TIME_USED_UP, 224, "the account's time is used up") \

@@ -14,6 +14,7 @@
 #include "kernel/rex/paging.h"
 #include "kernel/rex/partition.h"
 #include "kernel/rex/run.h"
+#include "kernel/rex/shared.h"
 #include "kernel/rex/space.h"
 #include "lib/checksum.h"
 
@@ -124,6 +125,8 @@ void active_file_swap_out(struct pcb *port)
     }
     for (struct run *run = port->run; run; run = run->parent) {
         for (uint64_t at = 0; paging_next(run->space, &at); at += PAGE_SIZE) {
+            if (shared_holds(run, at))
+                continue;
             if (status == OK)
                 status = save_page(port, run, at);
             space_drop_page(run->space, at);

@@ -15,6 +15,7 @@
 #include "kernel/rex/linking.h"
 #include "kernel/rex/paging.h"
 #include "kernel/rex/partition.h"
+#include "kernel/rex/shared.h"
 #include "kernel/rex/space.h"
 #include "kernel/rex/task.h"
 #include "kernel/sir/subsystems.h"
@@ -134,6 +135,7 @@ static void run_free(struct run *run)
 {
     if (fpu_owner == run)
         fpu_owner = NULL;
+    shared_unmap_all(run);
     if (run->space)
         space_free(run->space);
     run->port->pages -= run->pages;
@@ -269,6 +271,7 @@ static void run_until_trap(struct run *run)
         return;
     }
     regnant_port = port;
+    shared_settle(run);
     take_fpu(run);
 
     enum trap trap = arch_run_user(&run->frame, &fault);

@@ -148,7 +148,10 @@ enum ssr_access {
     X(66, 0, job_switches, SSR_ANY, on, off) \
     /* A whole DSSM command. Its output goes to the port, unless `quiet`. The area is */ \
     /* optional: see lib/ssr/dssm.h. RQ = its whole length. SC1 > 0 gives ERR_COMMAND_FAILED. */ \
-    X(66, 10, dssm_command, SSR_ANY, text, text_length, quiet, area, length)
+    X(66, 10, dssm_command, SSR_ANY, text, text_length, quiet, area, length) \
+    /* A *LINK entry of an unprivileged subsystem, by names; subsystem 0 is any that has it. */ \
+    X(66, 30, dssm_connect, SSR_ANY, subsystem, entry) /* RA = its address, RQ = the version */ \
+    X(66, 31, dssm_disconnect, SSR_ANY, subsystem, entry)
 // clang-format on
 
 enum ssr_code {
