@@ -115,8 +115,8 @@ struct dssm_subsystem {
     bool is_frozen; /* CHANGE-STATE=*NO */
     bool was_tried; /* by start-up */
     bool has_steward;
-    struct event changed;
     enum status readiness;
+    struct event changed;
 
     /* The latest request */
     enum function function;
@@ -154,8 +154,8 @@ struct dssm_subsystem {
     struct holder_job job;
     struct holder_job work_job;
     struct dssm_call call;
-    bool has_message; /* `call` awaits the work task's NOTIFY */
     enum status answer;
+    bool has_message; /* `call` awaits the work task's NOTIFY */
     bool is_working;
     bool may_end_work;
     void (*work)(struct dssm_subsystem *self);
@@ -165,13 +165,13 @@ struct dssm_subsystem {
     struct list connections;
     uint64_t connections_ever;
 
-    /* An exchange. These two point at each other until the new version's INIT has ended. */
+    /* An exchange. The first two point at each other until the new version's INIT has ended. */
     struct dssm_subsystem *predecessor;
     struct dssm_subsystem *successor;
+    struct dssm_subsystem *sibling; /* the other version, while both domains last */
     bool awaits_successor;
     bool is_abandoned;
-    struct dssm_subsystem *sibling; /* the other version, while both domains last */
-    bool has_anchor;                /* so the siblings really have memory in common */
+    bool has_anchor; /* so the siblings really have memory in common */
 };
 
 /* records.c ------------------------------------------------------------------------------------*/
@@ -305,7 +305,7 @@ struct cp_symbol {
 };
 
 #define CP_SYMBOL(symbol)                                                                          \
-    TABLE_ENTRY(cp_symbols, struct cp_symbol, cp_##symbol) = {#symbol, &symbol}
+    TABLE_ENTRY(cp_symbols, struct cp_symbol, cp_##symbol) = {#symbol, &(symbol)}
 
 /* The reason for a failure is in s->call. unload() also follows a failure. */
 enum status subsystem_load(struct dssm_subsystem *s);

@@ -57,7 +57,7 @@ static const struct {
     const char *name;
     const void *address;
 } list[] = {
-#define X(name) {#name, name},
+#define X(name)   {#name, name},
 #define OWN(name) {#name, domain_##name},
     EXPORTS(X, OWN)
 #undef X
