@@ -280,7 +280,7 @@ static void release_space(struct command *command)
     local->has_released_strip = true;
     each_subsystem(s)
     {
-        if (s->loader && s->definition->memory_class == CLASS_LOCAL_PRIVILEGED)
+        if (is_in_strip(s))
             leave_strip_pool(s, command->call->run);
     }
 }

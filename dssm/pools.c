@@ -28,7 +28,7 @@ static enum status refuse(enum status status, const char *why, char reason[DSSM_
 
 /* Addresses ------------------------------------------------------------------------------------*/
 
-static uint64_t window_of(const struct dssm_subsystem *s)
+static uint64_t window_of(const struct pool *pool)
 {
     static const uint64_t windows[] = {
         [CLASS_SYSTEM_GLOBAL] = GLOBAL_WINDOW,
@@ -37,17 +37,20 @@ static uint64_t window_of(const struct dssm_subsystem *s)
         [CLASS_BY_SLICE] = GLOBAL_WINDOW,
     };
 
-    return s->local_port ? LOCAL_WINDOW : windows[s->definition->memory_class];
+    return pool->subsystem->local_port ? LOCAL_WINDOW : windows[pool->memory_class];
 }
 
 /* The strip's pools overlay each other unless they are separated. */
-static bool must_avoid(const struct dssm_subsystem *s, const struct dssm_subsystem *other)
+static bool must_avoid(const struct pool *pool, const struct pool *neighbour)
 {
+    const struct dssm_subsystem *s = pool->subsystem;
+    const struct dssm_subsystem *other = neighbour->subsystem;
+
     if (other->local_port && other->local_port != s->local_port)
         return false;
-    if (window_of(s) != STRIP_START)
+    if (window_of(pool) != STRIP_START)
         return true;
-    return window_of(other) == STRIP_START &&
+    return window_of(neighbour) == STRIP_START &&
            catalog_are_separated(dssm_catalog, s->definition->name, other->definition->name);
 }
 
@@ -55,7 +58,7 @@ static const struct pool *obstacle_to(const struct pool *pool)
 {
     list_each (link, &pools) {
         if (pool_overlaps(pool_at(link), pool->address, pool->extent) &&
-            must_avoid(pool->subsystem, pool_at(link)->subsystem))
+            must_avoid(pool, pool_at(link)))
             return pool_at(link);
     }
     return NULL;
@@ -64,7 +67,7 @@ static const struct pool *obstacle_to(const struct pool *pool)
 /* A fixed address is taken as it is: whether it is free shows when a program connects. */
 static bool place(struct pool *pool)
 {
-    uint64_t window = window_of(pool->subsystem);
+    uint64_t window = window_of(pool);
 
     pool->address = pool->subsystem->definition->start_address;
     if (pool->address)
@@ -100,7 +103,7 @@ static uint64_t cost_of_symbols(const struct symbols *symbols)
 
 static enum status make_parts(struct pool *pool, const struct layout *layout, const uint8_t *image)
 {
-    bool is_read_only = pool->subsystem->definition->memory_class == CLASS_SYSTEM_GLOBAL;
+    bool is_read_only = pool->memory_class == CLASS_SYSTEM_GLOBAL;
     const unsigned access[PARTS] = {
         [PART_CODE] = PAGE_EXECUTE,
         [PART_DATA] = is_read_only ? 0 : PAGE_WRITE,
@@ -140,7 +143,7 @@ static enum status build(struct pool *pool, struct link *link, char reason[DSSM_
     const struct definition *definition = pool->subsystem->definition;
     const struct layout *layout = link_layout(link);
     uint64_t declared = (uint64_t)definition->size * PAGE_SIZE;
-    uint64_t uncounted = definition->memory_class == CLASS_BY_SLICE ? layout->start[PART_DATA] : 0;
+    uint64_t uncounted = pool->memory_class == CLASS_BY_SLICE ? layout->start[PART_DATA] : 0;
 
     pool->extent = declared ? uncounted + declared : layout->size;
     if (layout->size > pool->extent)
@@ -179,6 +182,7 @@ static enum status pool_load(struct dssm_subsystem *s, const struct link_request
         return ERR_NO_MEMORY;
     }
     pool->subsystem = s;
+    pool->memory_class = s->definition->memory_class;
 
     enum status status = build(pool, link, reason);
 
@@ -224,7 +228,7 @@ static enum status pool_attach(struct connection *connection)
     const struct pool *pool = connection->subsystem->loaded;
     const struct shared_area *data = pool->parts[PART_DATA];
 
-    if (!data || connection->subsystem->definition->memory_class != CLASS_BY_SLICE)
+    if (!data || pool->memory_class != CLASS_BY_SLICE)
         return OK;
     connection->slice = shared_new(data->address, data->size, data->access, data->pages);
     return connection->slice ? OK : ERR_NO_MEMORY;

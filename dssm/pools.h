@@ -26,6 +26,7 @@
 struct pool {
     struct list link;
     struct dssm_subsystem *subsystem;
+    enum memory_class memory_class; /* as it was loaded; the definition may change meanwhile */
     uint64_t address;
     uint64_t extent;                  /* of its addresses; SIZE may ask for more than the image */
     uint64_t cost;                    /* in kernel memory */
@@ -36,6 +37,12 @@ struct pool {
 static inline bool pool_overlaps(const struct pool *pool, uint64_t address, uint64_t size)
 {
     return pool->address < address + size && address < pool->address + pool->extent;
+}
+
+static inline bool is_in_strip(const struct dssm_subsystem *s)
+{
+    return s->loader && !definition_is_privileged(s->definition) &&
+           ((const struct pool *)s->loaded)->memory_class == CLASS_LOCAL_PRIVILEGED;
 }
 
 /* local.c --------------------------------------------------------------------------------------*/

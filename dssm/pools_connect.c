@@ -146,7 +146,7 @@ static enum status check_addresses(const struct dssm_subsystem *s, const struct 
 {
     bool is_released = local && local->has_released_strip;
 
-    if (s->definition->memory_class != CLASS_LOCAL_PRIVILEGED) {
+    if (!is_in_strip(s)) {
         bool intrudes = !is_released && pool_overlaps(s->loaded, STRIP_START, WINDOW_SIZE);
 
         return intrudes ? ERR_RANGE_TAKEN : OK;
@@ -155,8 +155,8 @@ static enum status check_addresses(const struct dssm_subsystem *s, const struct 
         return ERR_STRIP_RELEASED;
     each_subsystem(other)
     {
-        if (other != s && other->definition->memory_class == CLASS_LOCAL_PRIVILEGED &&
-            connection_find(other) && pool_overlaps(other->loaded, s->address, s->size))
+        if (other != s && is_in_strip(other) && connection_find(other) &&
+            pool_overlaps(other->loaded, s->address, s->size))
             return ERR_RANGE_TAKEN;
     }
     return OK;

@@ -2,7 +2,7 @@
 
 SAMPLE_SOURCES := $(wildcard tests/samples/*.c)
 SAMPLES := $(OUT)/samples
-SAMPLE_FILES := $(addprefix $(SAMPLES)/,SAMPLES DISCSUBS KERNEL LARGE PROGRAM POOL POOLUSER)
+SAMPLE_FILES := $(addprefix $(SAMPLES)/,SAMPLES DISCSUBS KERNEL LARGE PROGRAM POOL POOLUSER POOLHUGE)
 sample_objects = $(call objects,$(OUT)/kernel,$(1:%=tests/samples/%.c))
 
 $(SAMPLES)/SAMPLES: $(call sample_objects,root helper_with_a_long_name client movable roomy clash)
@@ -11,6 +11,7 @@ $(SAMPLES)/KERNEL: $(KERNEL_OBJECTS)
 $(SAMPLES)/LARGE: $(SAMPLES)/network.o
 $(SAMPLES)/POOL: $(OUT)/user/tests/samples/pool.c.o
 $(SAMPLES)/POOLUSER: $(OUT)/user/tests/samples/pool_user.c.o
+$(SAMPLES)/POOLHUGE: $(OUT)/user/tests/samples/pool_huge.c.o
 $(filter-out %/PROGRAM,$(SAMPLE_FILES)):
 	$(archive)
 

@@ -56,6 +56,9 @@ def local_catalogs(rig):
     declare(catalog, "TOOL", "*SYSTEM-GLOBAL", "02.0")
     declare(catalog, "TOOL", STRIP, "03.0")
     declare(catalog, "SECRET", POOL, protection="77")
+    for name in ("HUGEA", "HUGEB"):
+        declare(catalog, name, "*SYSTEM-GLOBAL", sample="POOLHUGE", link_entry="pool_room",
+                dynamic_check_entry=NO, subsystem_entries=None)
     catalog.save("MINE")
     rig.put("CLOSED", rig.get("MINE"))
     catalog.add("KERNEL", source=None)
@@ -275,6 +278,14 @@ def test_a_task_has_one_local_catalog_of_its_own_read_with_its_rights(admin, ann
     ann.log_on_again()
     assert ann.ask("CALL TOOL pool_count") == GONE
     assert "LOCAL" not in ann.say("/SHOW-SUBSYSTEM-STATUS")
+
+
+def test_the_local_subsystems_of_a_task_share_a_limit_on_memory(ann):
+    ann.say("/LOAD-LOCAL-SUBSYSTEM-CATALOG MINE")
+    assert codes(ann.say("/START-LOCAL-SUBSYSTEM HUGEA")) == ["ESM0220"]
+    assert "not enough memory is left" in ann.say("/START-LOCAL-SUBSYSTEM HUGEB")
+    ann.say("/STOP-LOCAL-SUBSYSTEM HUGEA")
+    assert codes(ann.say("/START-LOCAL-SUBSYSTEM HUGEB")) == ["ESM0220"]
 
 
 def test_a_started_local_version_wins_unless_another_is_selected(admin, ann):
