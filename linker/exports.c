@@ -12,6 +12,7 @@
 #include "kernel/iocs/lu/lu.h"
 #include "kernel/iocs/pbkdf2.h"
 #include "kernel/iocs/units.h"
+#include "kernel/port/port.h"
 #include "kernel/rex/clock.h"
 #include "kernel/rex/discsub.h"
 #include "kernel/rex/domain.h"
@@ -42,6 +43,7 @@
     X(caller_account) X(caller_privilege) \
     X(user_readable) X(user_result) X(user_text) X(user_writable) \
     X(channel_find) X(channel_open) X(device_attach) X(devices_detach) \
+    X(resident_await) X(resident_claim) X(resident_release) X(resident_serve) X(resident_stop) \
     /* Domains */ \
     X(domain_add_channel) X(domain_anchor) X(domain_current) X(domain_drop_channel) X(domain_keep) \
     /* Tasks and time */ \

@@ -11,7 +11,7 @@ SUPPORT := $(call sources,tests/unit/support)
 UNIT    := $(wildcard tests/unit/test_*.c)
 # Kernel code that a unit test runs on a simulated kernel.
 SUPPORT += kernel/iocs/luvar.c
-SUPPORT += spool/calls.c spool/committer.c spool/stations.c
+SUPPORT += spool/calls.c spool/committer.c spool/spooler.c spool/stations.c
 SUPPORT += $(wildcard kernel/iocs/account*.c discsubs/*.c)
 # Programs that a unit test runs on simulated SSRs.
 SUPPORT += $(addprefix user/libc/,break.c line.c rexos.c) \

@@ -14,7 +14,7 @@
 #include "kernel/rex/clock.h"
 #include "kernel/rex/task.h"
 
-#define ADDRESS_PATIENCE (10 * SECOND)
+#define ADDRESS_PATIENCE 10000 /* milliseconds */
 
 /* TCP's windows bound what senders can have under way. More frames in a row than this are a flood,
  * and the tasks below NET then get a turn. */
@@ -22,7 +22,8 @@
 
 static struct adapter *adapter;
 static struct netif interface;
-static struct event address_changed;
+static struct dssm_subsystem *self;
+static bool is_held;
 static uint64_t sleeps_until;
 
 u32_t sys_now(void)
@@ -84,6 +85,8 @@ static void serve_adapter(void *unused)
     for (;;) {
         int frames = 0;
 
+        while (is_held)
+            task_sleep(100 * MILLISECOND);
         follow_link();
         while (frames < FRAMES_IN_A_ROW && receive_frame())
             frames++;
@@ -103,9 +106,18 @@ static bool has_address(void)
 
 static void announce_address(struct netif *netif)
 {
-    if (has_address())
+    if (has_address()) {
         report("NET: address %s", ip4addr_ntoa(netif_ip4_addr(netif)));
-    event_raise(&address_changed);
+        dssm_set_readiness(self, OK);
+    }
+}
+
+static void explain_wait(void *unused)
+{
+    (void)unused;
+    if (!has_address())
+        report("NET: %s; still trying",
+               netif_is_link_up(&interface) ? "no answer from DHCP" : "no link");
 }
 
 static err_t describe_interface(struct netif *netif)
@@ -132,19 +144,14 @@ static void set_static_address(const struct network_config *config)
     dns_setserver(0, &dns);
 }
 
-static enum status net_start(void)
+static enum status start_interface(const struct network_config *config)
 {
-    const struct network_config *config = &system_config()->network;
-
-    lwip_init();
-    socket_calls_attach();
-    adapter = adapter_get(0);
-    if (!adapter)
-        return OK;
+    dssm_set_readiness(self, ERR_WOULD_WAIT);
     netif_add_noaddr(&interface, NULL, describe_interface, ethernet_input);
     netif_set_default(&interface);
     netif_set_status_callback(&interface, announce_address);
     netif_set_up(&interface);
+    sys_timeout(ADDRESS_PATIENCE, explain_wait, NULL);
     if (config->address)
         set_static_address(config);
     else if (dhcp_start(&interface) != ERR_OK)
@@ -152,22 +159,25 @@ static enum status net_start(void)
     return task_start("NET", PRIORITY_SYSTEM, serve_adapter, NULL);
 }
 
-static enum status net_await_ready(void)
+enum status net_init(struct dssm_call *call)
 {
-    uint64_t deadline = clock_now() + ADDRESS_PATIENCE;
-
-    if (!adapter) {
-        report("NET: no network adapter with a driver");
-        return ERR_NO_DEVICE;
-    }
-    while (!has_address()) {
-        if (!event_wait(&address_changed, deadline)) {
-            report("NET: %s; still trying",
-                   netif_is_link_up(&interface) ? "no answer from DHCP" : "no link");
-            deadline = FOREVER;
-        }
-    }
+    is_held = false;
+    if (self)
+        return OK; /* resumed */
+    self = call->self;
+    lwip_init();
+    adapter = adapter_get(0);
+    if (adapter)
+        return start_interface(&system_config()->network);
+    report("NET: no network adapter with a driver");
+    dssm_set_readiness(self, ERR_NO_DEVICE);
     return OK;
 }
 
-SUBSYSTEM(rank2_net) = {.name = "NET", .start = net_start, .await_ready = net_await_ready};
+/* lwIP cannot be taken down, and need not be: its task and its memory go with the domain. */
+enum status net_deinit(struct dssm_call *call)
+{
+    (void)call;
+    is_held = true;
+    return OK;
+}

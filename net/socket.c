@@ -288,12 +288,9 @@ static enum status ssr_accept(struct call *call)
     return channel_open(call->run, &connection->channel, &call->ra);
 }
 
-void socket_calls_attach(void)
+enum status net_entry(struct call *call)
 {
-    static const struct ssr_handler handlers[] = {
-        {SSR_listen, ssr_listen},
-        {SSR_accept, ssr_accept},
-    };
-
-    ssr_attach(handlers, COUNT_OF(handlers));
+    if (call->code == SSR_listen)
+        return ssr_listen(call);
+    return call->code == SSR_accept ? ssr_accept(call) : ERR_UNSUPPORTED;
 }

@@ -11,6 +11,7 @@
 
 #define GIVEN_TEXT_SIZE  2048 /* a label's text may be this long, and is then cut to its field */
 #define SYSTEM_PRIVILEGE 3
+#define JOB_CHANNEL      0x4c4f4f5053 /* "SPOOL" */
 
 struct spool_channel {
     struct channel channel;
@@ -34,7 +35,7 @@ static void job_settled(struct writer *writer)
     struct spool_channel *job = OWNER_OF(writer, struct spool_channel, writer);
 
     if (writer->status == OK) {
-        schedule_add(&spooler.schedule, writer->spool);
+        schedule_add(&spooler->schedule, writer->spool);
         station_wake(writer->spool);
     }
     if (job->cleared)
@@ -86,6 +87,7 @@ static unsigned job_ready(struct channel *channel)
 }
 
 static const struct channel_ops job_ops = {
+    .kind = JOB_CHANNEL,
     .write = job_write,
     .close = job_close,
     .clear = job_clear,
@@ -107,7 +109,7 @@ enum status job_open(const struct queue *queue, const char *owner, const char *t
     struct spool_channel *job = calloc(1, sizeof *job);
     struct spool_label label = {0};
 
-    if (!job || writer_open(&job->writer, &spooler.store, queue->group) != OK) {
+    if (!job || writer_open(&job->writer, &spooler->store, queue->group) != OK) {
         free(job);
         return ERR_NO_MEMORY;
     }
@@ -189,12 +191,12 @@ static enum status spool_order(struct call *call)
 static enum status next_spool(struct call *call)
 {
     const struct ssr_next_spool *block = &call->block.next_spool;
-    const struct spool *spool = jobs_after(&spooler.store.jobs, block->job);
+    const struct spool *spool = jobs_after(&spooler->store.jobs, block->job);
     struct spool_info info;
 
     if (!spool)
         return ERR_END;
-    spool_get_info(&spooler.store, spool, &info);
+    spool_get_info(&spooler->store, spool, &info);
     return user_result(call, block->area, block->length, &info, sizeof info);
 }
 
@@ -202,10 +204,10 @@ static enum status queue_info(struct call *call)
 {
     const struct ssr_queue_info *block = &call->block.queue_info;
 
-    if (block->index >= spooler.queue_count)
+    if (block->index >= spooler->queue_count)
         return ERR_END;
 
-    const struct queue *queue = &spooler.queues[block->index];
+    const struct queue *queue = &spooler->queues[block->index];
     struct queue_info info = {.group = queue->group, .port = queue->config.port};
 
     text_copy(info.name, sizeof info.name, queue->config.name);
@@ -218,9 +220,9 @@ static enum status spool_totals(struct call *call)
 {
     const struct ssr_spool_totals *block = &call->block.spool_totals;
     struct spool_totals totals = {
-        .blocks = spooler.store.space.blocks,
-        .free_blocks = spooler.store.space.free,
-        .spools = spooler.store.jobs.count,
+        .blocks = spooler->store.space.blocks,
+        .free_blocks = spooler->store.space.free,
+        .spools = spooler->store.jobs.count,
     };
 
     return user_result(call, block->area, block->length, &totals, sizeof totals);
@@ -228,28 +230,28 @@ static enum status spool_totals(struct call *call)
 
 static enum status spool_kill(struct call *call)
 {
-    struct spool *spool = jobs_find(&spooler.store.jobs, call->block.spool_kill.job);
+    struct spool *spool = jobs_find(&spooler->store.jobs, call->block.spool_kill.job);
 
     if (!spool)
         return ERR_NO_SPOOL;
-    spool_delete(&spooler.store, spool);
+    spool_delete(&spooler->store, spool);
     return commit_now();
 }
 
 static enum status spool_continue(struct call *call)
 {
-    struct spool *spool = jobs_find(&spooler.store.jobs, call->block.spool_continue.job);
+    struct spool *spool = jobs_find(&spooler->store.jobs, call->block.spool_continue.job);
 
     if (!spool)
         return ERR_NO_SPOOL;
     if (spool->entry.state != SPOOL_STOPPED)
         return ERR_NOT_STOPPED;
-    schedule_continue(&spooler.schedule, &spooler.store, spool);
+    schedule_continue(&spooler->schedule, &spooler->store, spool);
     station_wake(spool);
     return commit_now();
 }
 
-void spool_calls_attach(void)
+enum status spool_entry(struct call *call)
 {
     static const struct ssr_handler handlers[] = {
         {SSR_spool_create, spool_create},     {SSR_spool_describe, spool_describe},
@@ -259,5 +261,9 @@ void spool_calls_attach(void)
         {SSR_spool_continue, spool_continue},
     };
 
-    ssr_attach(handlers, COUNT_OF(handlers));
+    for (size_t i = 0; i < COUNT_OF(handlers); i++) {
+        if (handlers[i].code == call->code)
+            return handlers[i].handle(call);
+    }
+    return ERR_UNSUPPORTED;
 }

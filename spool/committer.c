@@ -7,71 +7,73 @@
 #define SEAL_DELAY       SECOND
 #define RETRY_DELAY_MOST (64 * SECOND)
 
-static uint64_t due = FOREVER;
-static struct event due_changed;
-static uint64_t commits_begun;
-static uint64_t commits_ended;
-static uint64_t last_good_commit;
-static enum status last_failure;
-static struct event commit_ended;
-
 void commit_within(uint64_t delay)
 {
+    struct committer *state = &spooler->committer;
     uint64_t time = clock_now() + delay;
 
-    if (time < due) {
-        due = time;
-        event_raise(&due_changed);
+    if (time < state->due) {
+        state->due = time;
+        event_raise(&state->due_changed);
     }
 }
 
 enum status commit_now(void)
 {
-    uint64_t number = commits_begun + 1;
+    struct committer *state = &spooler->committer;
+    uint64_t number = state->begun + 1;
 
     commit_within(0);
-    while (commits_ended < number)
-        event_wait(&commit_ended, FOREVER);
-    return last_good_commit >= number ? OK : last_failure;
+    while (state->ended < number)
+        event_wait(&state->has_ended, FOREVER);
+    return state->last_good >= number ? OK : state->last_failure;
 }
 
 static enum status commit(void)
 {
-    bool was_failing = last_good_commit != commits_begun;
+    struct committer *state = &spooler->committer;
+    bool was_failing = state->last_good != state->begun;
 
-    due = FOREVER;
-    commits_begun++;
+    state->due = FOREVER;
+    state->begun++;
 
-    enum status status = store_commit(&spooler.store);
+    enum status status = store_commit(&spooler->store);
 
-    commits_ended++;
+    state->ended++;
     if (status == OK)
-        last_good_commit = commits_ended;
+        state->last_good = state->ended;
     else
-        last_failure = status;
+        state->last_failure = status;
     if (status != OK && !was_failing)
         report("SPOOL: cannot write the catalog: %s", status_text(status));
     if (status == OK && was_failing)
         report("SPOOL: the catalog is written again");
-    event_raise(&commit_ended);
+    event_raise(&state->has_ended);
     return status;
 }
 
 static void run_committer(void *unused)
 {
+    struct committer *state = &spooler->committer;
     uint64_t delay = SEAL_DELAY;
 
     (void)unused;
-    for (;;) {
-        if (!store_is_at_rest(&spooler.store))
+    while (!is_retired()) {
+        if (!store_is_at_rest(&spooler->store))
             commit_within(delay);
-        while (clock_now() < due)
-            event_wait(&due_changed, due);
-        delay = commit() == OK ? SEAL_DELAY : MIN(2 * delay, RETRY_DELAY_MOST);
+        while (clock_now() < state->due && !is_retired())
+            event_wait(&state->due_changed, state->due);
+        lock_take(&state->busy); /* in an exchange, the other version's task may be at it */
+        if (clock_now() >= state->due)
+            delay = commit() == OK ? SEAL_DELAY : MIN(2 * delay, RETRY_DELAY_MOST);
+        lock_give(&state->busy);
     }
+    if (!store_is_at_rest(&spooler->store))
+        commit_within(delay);
+    event_raise(&state->due_changed); /* the wake-up may have been meant for its successor */
 }
 
 enum status committer_start(void)
 {
-    return task_start("SPOOL commit", PRIORITY_DISC, run_committer, NULL);
+    return spool_task_start("SPOOL commit", PRIORITY_DISC, run_committer, NULL);
 }

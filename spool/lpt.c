@@ -10,20 +10,6 @@
 
 #define TAB_WIDTH 8
 
-/* The printer control block. */
-struct prcb {
-    struct channel channel; /* PDFT: what the data file table leads to */
-    struct channel *job;    /* PRCL: set by OPEN, cleared by CLOSE */
-    struct event settled;   /* PWT1 */
-    uint64_t form_height;   /* PNIG; 0 leaves the paging to the text and the printer */
-    uint64_t line;          /* PMLF */
-    uint64_t column;        /* PCPO */
-    bool has_text;
-    bool has_fed; /* the last byte was a form feed of ours */
-};
-
-static struct prcb prcbs[QUEUES_MAX];
-
 static struct prcb *prcb_of(struct channel *channel)
 {
     return OWNER_OF(channel, struct prcb, channel);
@@ -112,7 +98,7 @@ static const struct queue *queue_for(const char *suffix)
         return queue_named(suffix + 1);
     if (suffix[0] && !text_to_number(suffix, QUEUES_MAX, &number))
         return NULL;
-    return number < spooler.queue_count ? &spooler.queues[number] : NULL;
+    return number < spooler->queue_count ? &spooler->queues[number] : NULL;
 }
 
 static enum status lpt_open(const struct device_request *request, struct channel **opened)
@@ -129,7 +115,7 @@ static enum status lpt_open(const struct device_request *request, struct channel
     if (!queue)
         return ERR_NO_QUEUE;
 
-    struct prcb *prcb = &prcbs[queue - spooler.queues];
+    struct prcb *prcb = &spooler->prcbs[queue - spooler->queues];
 
     if (prcb->job)
         return ERR_BUSY;

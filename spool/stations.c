@@ -18,16 +18,16 @@
  * printer that is never busy would keep from the CPU for a whole job. */
 #define PRIORITY_STATION PRIORITY_USER
 
-struct station {
-    const char *device;
-    struct event work;
+/* A task's own way to its station, since the station outlasts this version's code. */
+struct outlet {
     struct sink sink;
-    struct printer *printer; /* while it has taken one */
-    struct spool *spool;     /* while it prints one */
+    struct station *station;
 };
 
-static struct station stations[QUEUES_MAX];
-static size_t station_count;
+static struct station *station_of(struct sink *sink)
+{
+    return OWNER_OF(sink, struct outlet, sink)->station;
+}
 
 /* Follows each printer call, so that a printer that fails at once is not tried in a tight loop. */
 static enum status bear_with(struct station *station, enum status status, uint64_t deadline)
@@ -38,12 +38,14 @@ static enum status bear_with(struct station *station, enum status status, uint64
         task_sleep(deadline - now);
     else
         task_yield();
+    while (spooler->is_held && !station->spool->deleted)
+        task_sleep(PATIENCE);
     return station->spool->deleted ? ERR_NO_SPOOL : OK;
 }
 
 static enum status sink_write(struct sink *sink, const uint8_t *bytes, size_t length)
 {
-    struct station *station = OWNER_OF(sink, struct station, sink);
+    struct station *station = station_of(sink);
     struct printer *printer = station->printer;
 
     while (length > 0 && !station->spool->deleted) {
@@ -60,7 +62,7 @@ static enum status sink_write(struct sink *sink, const uint8_t *bytes, size_t le
 
 static enum status sink_drain(struct sink *sink)
 {
-    struct station *station = OWNER_OF(sink, struct station, sink);
+    struct station *station = station_of(sink);
     enum status status;
 
     do {
@@ -98,20 +100,22 @@ static enum status open_printer(struct station *station, const struct queue_conf
 static void print(struct station *station, struct spool *spool)
 {
     const struct queue_config *queue = &queue_of(spool)->config;
+    struct outlet outlet = {{.write = sink_write, .drain = sink_drain, .commit = sink_commit},
+                            station};
 
     spool_hold(spool);
     schedule_remove(spool);
     spool->entry.state = SPOOL_PRINT;
     station->spool = spool;
     if (open_printer(station, queue) == OK)
-        output_spool(&spooler.store, spool, queue, &station->sink);
+        output_spool(&spooler->store, spool, queue, &outlet.sink);
     station->spool = NULL;
 
     bool again = !spool->deleted && spool->entry.state == SPOOL_READY;
 
     if (again)
-        schedule_add(&spooler.schedule, spool);
-    spool_release(&spooler.store, spool);
+        schedule_add(&spooler->schedule, spool);
+    spool_release(&spooler->store, spool);
     commit_within(DELETE_DELAY);
     if (again)
         task_sleep(PATIENCE); /* memory was short */
@@ -123,21 +127,21 @@ static struct spool *next_spool(const struct station *station, unsigned begun)
     uint8_t groups[QUEUES_MAX];
     size_t count = 0;
 
-    for (size_t i = 0; i < spooler.queue_count; i++) {
-        const struct queue *queue = &spooler.queues[i];
+    for (size_t i = 0; i < spooler->queue_count; i++) {
+        const struct queue *queue = &spooler->queues[i];
 
         if (station->printer ? printer_find(queue->config.device) == station->printer
                              : queue->station == station)
             groups[count++] = queue->group;
     }
-    return schedule_next(&spooler.schedule, groups, count, begun);
+    return schedule_next(&spooler->schedule, groups, count, begun);
 }
 
 static const struct station *station_using(const struct printer *printer)
 {
-    for (size_t i = 0; i < station_count; i++) {
-        if (stations[i].printer == printer)
-            return &stations[i];
+    for (size_t i = 0; i < spooler->station_count; i++) {
+        if (spooler->stations[i].printer == printer)
+            return &spooler->stations[i];
     }
     return NULL;
 }
@@ -147,48 +151,52 @@ static void serve(struct station *station, struct printer *printer)
     unsigned begun = GROUPS;
 
     station->printer = printer;
-    for (struct spool *spool; (spool = next_spool(station, begun));) {
+    for (struct spool *spool; !is_retired() && (spool = next_spool(station, begun));) {
         begun = spool->entry.group;
         print(station, spool);
     }
     station->printer = NULL;
+    for (size_t i = 0; is_retired() && i < spooler->station_count; i++)
+        event_raise(&spooler->stations[i].work); /* a successor may be waiting for this printer */
 }
 
 static void run_station(void *argument)
 {
     struct station *station = argument;
 
-    for (;;) {
+    while (!is_retired()) {
         struct printer *printer = printer_find(station->device);
 
-        if (!next_spool(station, GROUPS))
+        if (!station->printer && !next_spool(station, GROUPS))
             event_wait(&station->work, FOREVER);
-        else if (!printer || station_using(printer))
-            task_sleep(PATIENCE);
+        else if (!printer || station->printer || station_using(printer))
+            event_wait(&station->work, clock_now() + PATIENCE);
         else
             serve(station, printer);
     }
+    event_raise(&station->work); /* the wake-up may have been meant for its successor */
 }
 
 static struct station *station_for(const char *device)
 {
-    for (size_t i = 0; i < station_count; i++) {
-        if (strcmp(stations[i].device, device) == 0)
-            return &stations[i];
+    for (size_t i = 0; i < spooler->station_count; i++) {
+        if (strcmp(spooler->stations[i].device, device) == 0)
+            return &spooler->stations[i];
     }
-    stations[station_count] = (struct station){
-        .device = device,
-        .sink = {.write = sink_write, .drain = sink_drain, .commit = sink_commit},
-    };
-    return &stations[station_count++];
+    spooler->stations[spooler->station_count] = (struct station){.device = device};
+    return &spooler->stations[spooler->station_count++];
+}
+
+void stations_plan(void)
+{
+    for (size_t i = 0; i < spooler->queue_count; i++)
+        spooler->queues[i].station = station_for(spooler->queues[i].config.device);
 }
 
 enum status stations_start(void)
 {
-    for (size_t i = 0; i < spooler.queue_count; i++)
-        spooler.queues[i].station = station_for(spooler.queues[i].config.device);
-    for (size_t i = 0; i < station_count; i++)
-        TRY(task_start("SPOOL output", PRIORITY_STATION, run_station, &stations[i]));
+    for (size_t i = 0; i < spooler->station_count; i++)
+        TRY(spool_task_start("SPOOL output", PRIORITY_STATION, run_station, &spooler->stations[i]));
     return OK;
 }
 

@@ -61,7 +61,7 @@ struct pcb {
  * more than there is. */
 enum status ports_build(const struct rex_config *config);
 
-/* Starts time sharing: the terminals' tasks, and the telnet service if it is on. */
+/* Starts time sharing: the tasks of the console and the serial terminals. */
 void ports_start(void);
 
 /* NULL if there is none. */
@@ -82,8 +82,13 @@ void port_log_off(struct pcb *port);
 void port_set_priority(struct pcb *port, unsigned priority);
 uint64_t port_cpu_time(const struct pcb *port);
 
-/* Starts a program on a phantom port of its own, and again whenever it ends. */
-enum status resident_start(const char *program, struct pcb **port);
+/* Gives a resident program a phantom port of its own, and takes it back. */
+enum status resident_claim(const char *program, struct pcb **port);
+void resident_release(void *port);
+
+/* Runs the program in the caller's task, and again whenever it ends, until resident_stop(). */
+void resident_serve(struct pcb *port);
+void resident_stop(struct pcb *port);
 
 /* Waits until the program first serves, or ends without having served. */
 bool resident_await(struct pcb *port);

@@ -11,8 +11,6 @@
 
 #define LOG_OFF_PATIENCE (2 * SECOND)
 
-static struct pcb *telnet;
-
 struct pcb *port_numbered(uint64_t number)
 {
     return number < rex_info.port_count ? &rex_info.ports[number] : NULL;
@@ -116,21 +114,11 @@ enum status ports_build(const struct rex_config *config)
 
 void ports_start(void)
 {
-    enum status status = OK;
     struct pcb *port;
 
-    if (port_find_free(PORT_NETWORK)) {
-        unsigned priority = task_set_priority(PRIORITY_RESIDENT);
-
-        status = resident_start("TELNET", &telnet);
-        task_set_priority(priority);
-        if (status == OK)
-            resident_await(telnet);
-        else
-            report("TELNET CANNOT START: %s", status_text(status));
-    }
     for (size_t i = 0; (port = port_numbered(i)); i++) {
-        status = port->ccb && port->kind != PORT_NETWORK ? session_start(port) : OK;
+        enum status status = port->ccb && port->kind != PORT_NETWORK ? session_start(port) : OK;
+
         if (status != OK)
             report("NO LOG-ON ON PORT %zu: %s", i, status_text(status));
     }

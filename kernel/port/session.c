@@ -136,38 +136,72 @@ enum status session_start(struct pcb *port)
     return task_start("terminal", PRIORITY_USER, serve_terminal, port);
 }
 
-/* The pause doubles while the program keeps ending soon, so that it cannot flood the log. */
-static void serve_resident(void *argument)
+static void pause_until(struct pcb *port, uint64_t deadline)
 {
-    struct pcb *port = argument;
-    uint64_t pause = RESTART_PAUSE;
+    while (!(port->flags & FLAG_LOG_OFF) && event_wait(&port->changed, deadline))
+        continue;
+}
 
-    port->task = task_running();
-    port_set_priority(port, USUAL_PRIORITY);
-    for (;;) {
+/* The pause doubles while the program keeps ending soon, so that it cannot flood the log. */
+static void keep_running(struct pcb *port)
+{
+    for (uint64_t pause = RESTART_PAUSE; !(port->flags & FLAG_LOG_OFF);
+         pause = MIN(2 * pause, RESTART_PAUSE_MAX)) {
         port->log_on_time = clock_now();
         run_processor(port, port->resident);
         port->has_ended = true;
         event_raise(&port->resident_changed);
         if (clock_now() - port->log_on_time > RESTART_PAUSE_MAX)
             pause = RESTART_PAUSE;
-        report("%s has ended and will be started again", port->resident);
-        task_sleep(pause);
-        pause = MIN(2 * pause, RESTART_PAUSE_MAX);
+        if (!(port->flags & FLAG_LOG_OFF))
+            report("%s has ended and will be started again", port->resident);
+        pause_until(port, clock_now() + pause);
     }
 }
 
-enum status resident_start(const char *program, struct pcb **port)
+/* The program's SSRs are the kernel's work, so the task steps out of its domain meanwhile. */
+void resident_serve(struct pcb *port)
+{
+    struct guard *guard = task_state()->guard;
+    unsigned priority = task_set_priority(PRIORITY_RESIDENT);
+
+    task_state()->guard = NULL;
+    port->task = task_running();
+    port->cpu_at_log_on = task_cpu_time(port->task);
+    port->account = system_account;
+    port_set_priority(port, USUAL_PRIORITY);
+    keep_running(port);
+    port->account = (struct account){0};
+    port->task = NULL;
+    port->flags = 0;
+    port->has_ended = true;
+    event_raise(&port->resident_changed);
+    task_state()->guard = guard;
+    task_set_priority(priority);
+}
+
+void resident_stop(struct pcb *port)
+{
+    if (port->task)
+        port_log_off(port);
+}
+
+enum status resident_claim(const char *program, struct pcb **port)
 {
     struct pcb *phantom = port_find_free(PORT_PHANTOM);
 
     if (!phantom)
         return ERR_TABLE_FULL;
-    TRY(task_start(program, PRIORITY_RESIDENT, serve_resident, phantom));
     phantom->resident = program;
-    phantom->account = system_account;
+    phantom->has_served = false;
+    phantom->has_ended = false;
     *port = phantom;
     return OK;
+}
+
+void resident_release(void *port)
+{
+    ((struct pcb *)port)->resident = NULL;
 }
 
 void resident_is_serving(struct pcb *port)

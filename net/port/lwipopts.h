@@ -25,6 +25,7 @@
 #define PBUF_POOL_SIZE          0
 #define MEMP_NUM_TCP_PCB        320
 #define MEMP_NUM_TCP_PCB_LISTEN 48
+#define MEMP_NUM_SYS_TIMEOUT    (LWIP_NUM_SYS_TIMEOUT_INTERNAL + 1)
 #define MEMP_NUM_TCP_SEG        2048
 
 #define TCP_MSS             1460

@@ -84,7 +84,7 @@ def test_settings_too_large_for_memory_leave_the_console(rig):
     assert "PARTITIONING SWITCHED OFF INCORRECT CONFIGURATION SPECIFICATION" in guest.console.text
     assert re.search(r"ONLY [0-7]+ FREE NODES \(OKTAL\)", guest.console.text)
     with guest.connect(TELNET_PORT) as link:
-        assert link.recv(1) == b""
+        assert link.recv(100) == b"ALL PORTS ARE IN USE\r\n"
     guest.console.log_on("SYSTEM", "pw")
     send_lpd(guest, b"job")
     assert guest.printer.take(3) == b"job"

@@ -12,11 +12,16 @@
 #include <unistd.h>
 
 #include "drivers/printer/printer.h"
-#include "kernel/iocs/channel.h"
+#include "kernel/iocs/devices.h"
+#include "kernel/iocs/lu/lu.h"
+#include "kernel/iocs/units.h"
 #include "kernel/rex/clock.h"
+#include "kernel/rex/domain.h"
 #include "kernel/rex/task.h"
+#include "kernel/sir/sir.h"
 #include "kernel/ssr/ssr.h"
-#include "spool/spooler.c" // NOLINT(bugprone-suspicious-include): its table entry is static
+#include "lib/text.h"
+#include "spool/spooler.h"
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/spool_rig.h"
 
@@ -142,6 +147,41 @@ void lpt_attach(void)
 {
 }
 
+/* One version, which is never unloaded. */
+
+struct domain *domain_current(void)
+{
+    return NULL;
+}
+
+void **domain_anchor(void)
+{
+    static void *anchor;
+
+    return &anchor;
+}
+
+enum status domain_keep(void (*release)(void *resource), void *resource)
+{
+    (void)release, (void)resource;
+    return OK;
+}
+
+void domain_add_channel(struct domain *domain)
+{
+    (void)domain;
+}
+
+void domain_drop_channel(struct domain *domain)
+{
+    (void)domain;
+}
+
+void devices_detach(struct domain *domain)
+{
+    (void)domain;
+}
+
 enum status lu_area_open(struct lu *lu, const char *name, struct disc **opened)
 {
     (void)lu;
@@ -203,19 +243,12 @@ struct printer *printer_find(const char *name)
 
 /* Calls and channels. A channel's number is its address. */
 
-static const struct ssr_handler *attached;
 static struct event changed;
 static unsigned privilege = 3;
 
 static void *at(uint64_t address)
 {
     return (void *)address;
-}
-
-void ssr_attach(const struct ssr_handler *handlers, size_t count)
-{
-    (void)count;
-    attached = handlers;
 }
 
 enum status user_readable(struct call *call, uint64_t area, uint64_t length, const void **data)
@@ -271,12 +304,8 @@ static struct call last_call;
 
 static enum status make_call(enum ssr_code code, union ssr_block block)
 {
-    const struct ssr_handler *handler = attached;
-
-    while (handler->code != code)
-        handler++;
-    last_call = (struct call){.block = block};
-    return handler->handle(&last_call);
+    last_call = (struct call){.code = code, .block = block};
+    return spool_entry(&last_call);
 }
 
 #define SSR(name, ...) make_call(SSR_##name, (union ssr_block){.name = {0, __VA_ARGS__}})
@@ -335,11 +364,11 @@ static void run_alone(void (*test)(void))
     sem_init(&current->turn, 0, 0);
     rig = rig_blank(64, 64);
     rig->meanwhile = take_disc_time;
-    CHECK_OK(rank1_spool.start());
+    CHECK_OK(spool_init(&(struct dssm_call){0}));
     test();
     task_sleep(3 * SECOND);
-    CHECK(spooler.store.jobs.count == 0 && store_is_at_rest(&spooler.store));
-    check_no_block_leaked(&spooler.store);
+    CHECK(spooler->store.jobs.count == 0 && store_is_at_rest(&spooler->store));
+    check_no_block_leaked(&spooler->store);
     wakeups = 0;
     task_sleep(1000 * SECOND);
     CHECK_EQUAL(wakeups, 0);
@@ -385,7 +414,7 @@ SUBSYSTEM_TEST(clear_discards_a_job_until_its_commit_begins)
     channel->ops->clear(channel);
     task_sleep(SECOND);
     CHECK_TEXT(desks[0].paper, "kept");
-    CHECK(list_is_empty(&spooler.store.writers));
+    CHECK(list_is_empty(&spooler->store.writers));
 }
 
 SUBSYSTEM_TEST(two_queues_share_a_printer_that_comes_late)
@@ -432,7 +461,7 @@ SUBSYSTEM_TEST(a_stopped_job_prints_after_continue)
 {
     desks[0].absent = true;
     CHECK_OK(send_job("lp", "one\ftwo"));
-    rig->card->bad_block = rig_data_address(rig, jobs_find(&spooler.store.jobs, 1), 0);
+    rig->card->bad_block = rig_data_address(rig, jobs_find(&spooler->store.jobs, 1), 0);
     desks[0].absent = false;
     task_sleep(SECOND);
     CHECK(was_reported("job 1 is stopped") && !desks[0].paper[0]);

@@ -1,6 +1,8 @@
 /* A service's loop: accepts connections, and steps each one that is ready or overdue. */
 #include "user/services/server.h"
 
+#include <stdlib.h>
+
 #include "lib/config.h"
 #include "user/libc/rexos.h"
 #include "user/services/connection.h"
@@ -37,10 +39,13 @@ static void accept_one(const struct protocol *protocol, size_t listener)
     struct connection *connection = connection_new(protocol);
     struct ssr_result result;
     char peer[sizeof connection->peer];
+    enum status status =
+        SSR(accept, &result, .channel = listeners[listener].channel,
+            .area = (uintptr_t)(connection ? connection->peer : peer), .length = sizeof peer);
 
-    if (SSR(accept, &result, .channel = listeners[listener].channel,
-            .area = (uintptr_t)(connection ? connection->peer : peer),
-            .length = sizeof peer) != OK) {
+    if (status == ERR_CRASHED)
+        exit(0); /* NET has gone, and the listeners with it; a fresh run makes new ones */
+    if (status != OK) {
         if (connection)
             connection_free(connection);
         return;

@@ -140,7 +140,7 @@ static void serve(size_t index)
     sessions[index] = sessions[--session_count];
 }
 
-static void admit(uint32_t listener)
+static enum status admit(uint32_t listener)
 {
     static const char busy[] = "ALL PORTS ARE IN USE\r\n";
     static const uint8_t offers[] = {
@@ -150,8 +150,7 @@ static void admit(uint32_t listener)
     struct ssr_result line;
     char peer[48];
 
-    if (SSR(accept, &socket, .channel = listener, AREA_OF(peer)) != OK)
-        return;
+    TRY(SSR(accept, &socket, .channel = listener, AREA_OF(peer)));
 
     struct session *session = session_count < SESSIONS_MAX ? calloc(1, sizeof *session) : NULL;
 
@@ -159,12 +158,13 @@ static void admit(uint32_t listener)
         SSR(write, NULL, .channel = socket.ra, .area = (uintptr_t)busy, .length = strlen(busy));
         SSR(close, NULL, .channel = socket.ra);
         free(session);
-        return;
+        return OK;
     }
     session->socket = socket.ra;
     session->line = line.ra;
     put(&session->screen, offers, sizeof offers);
     sessions[session_count++] = session;
+    return OK;
 }
 
 static struct channel_wait wait_for(uint32_t channel, const struct buffer *from_it,
@@ -200,8 +200,8 @@ int main(void)
             if (waits[1 + 2 * i].ready || waits[2 + 2 * i].ready)
                 serve(i);
         }
-        if (waits[0].ready)
-            admit(listener.ra);
+        if (waits[0].ready && admit(listener.ra) == ERR_CRASHED)
+            status = ERR_CRASHED;
     }
     printf("TELNET: port %lu: %s\n", system.telnet, status_text(status));
     return 0;
