@@ -1,10 +1,12 @@
 """The measure of `make bench` for time sharing: the echo of a key among many busy users."""
 
 import time
+from pathlib import Path
 from statistics import median
 
-from tools.guest import Cable, quick_password
+from tools.guest import Cable, quick_password, rextool
 from tools.measures.rig import Figures, powered_on
+from tools.qemu import ROOT
 from tools.senders import send_lpd
 
 USERS = 32
@@ -26,9 +28,13 @@ def echo_times(terminal: Cable) -> list[float]:
     return sorted(times)
 
 
+def add_worker(arch: str, image: Path) -> None:
+    rextool("put", image, ROOT / "build" / arch / "programs" / "WORKER", "WORKER")
+
+
 def busy_users(arch: str) -> Figures:
     settings = f"[system]\n{quick_password('pw')}[rex]\ntelnet = on\n"
-    with powered_on(arch, settings, files=("programs/WORKER",), printer=True) as guest:
+    with powered_on(arch, settings, prepare=add_worker, printer=True) as guest:
         guest.await_ready()
         terminals = [guest.telnet() for _ in range(USERS)]
         for terminal in terminals:
