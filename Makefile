@@ -17,8 +17,8 @@ endif
 # $(call each_arch,TARGET...)
 each_arch = for arch in $(ARCHS); do $(BUILD) mk/image.mk ARCH=$$arch $1 || exit; done
 # $(call files,PATTERN)
-files = $(shell find boot discsubs drivers dssm examples kernel lib linker net spool tests tools \
-	user -name '$1')
+files = $(shell find boot discsubs drivers dssm examples kernel lib linker net services \
+	spool tests tools user -name '$1')
 
 .SILENT:
 .NOTPARALLEL:

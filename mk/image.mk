@@ -24,10 +24,9 @@ image: $(IMAGE)
 
 # The kernel -------------------------------------------------------------------------------------
 
-KERNEL_SOURCES := $(call for_arch,$(call sources,kernel drivers linker spool net)) \
+KERNEL_SOURCES := $(call for_arch,$(call sources,kernel drivers linker)) \
 	$(wildcard dssm/*.c) $(CATALOG_SOURCES) $(SHARED_SOURCES)
-KERNEL_LIBRARIES := $(addprefix $(LIBFDT)/,fdt.c fdt_ro.c fdt_addresses.c) $(MBEDTLS_SOURCES) \
-	$(wildcard $(LWIP)/core/*.c $(LWIP)/core/ipv4/*.c) $(LWIP)/netif/ethernet.c
+KERNEL_LIBRARIES := $(addprefix $(LIBFDT)/,fdt.c fdt_ro.c fdt_addresses.c) $(MBEDTLS_SOURCES)
 KERNEL_FLAGS := $(BARE_FLAGS) $(FREESTANDING) $(KERNEL_CPU_FLAGS) -fno-pie -isystem $(LIBFDT) \
 	-isystem $(LWIP)/include -Inet/port $(MBEDTLS_FLAGS)
 KERNEL_OBJECTS := $(call objects,$(OUT)/kernel,$(KERNEL_SOURCES) $(KERNEL_LIBRARIES))
@@ -170,9 +169,9 @@ TEST_KERNELS := $(wildcard tests/system/kernels/*.c)
 TEST_KERNEL_FILES := $(TEST_KERNELS:tests/system/kernels/%.c=$(OUT)/kernels/%)
 
 $(TEST_KERNEL_FILES): $(OUT)/kernels/%: $(OUT)/kernel/tests/system/kernels/%.c.o \
-		$(KERNEL_OBJECTS) kernel/kernel.ld
+		$(OUT)/kernel/tests/system/kernel_hooks.c.o $(KERNEL_OBJECTS) kernel/kernel.ld
 	mkdir -p $(@D)
-	$(LINK_KERNEL) --strip-debug
+	$(LINK_KERNEL) --strip-debug --wrap=subsystems_start --wrap=subsystems_await_ready
 
 include mk/samples.mk
 
@@ -183,7 +182,8 @@ test-parts: $(TEST_PROGRAMS) $(TEST_KERNEL_FILES) $(SAMPLE_FILES) $(TEST_LIBRARI
 # belongs to AArch64.
 own_files = $(foreach file,$1,$(if $(findstring /$(ARCH)/,$(file)),$(file)))
 unchecked = $(if $(filter x86_64,$(ARCH)),$(filter-out $(PORTABLE),$1),$(call own_files,$1))
-tidy: $(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(KERNEL_SOURCES) $(TEST_KERNELS))) \
+tidy: $(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(KERNEL_SOURCES) $(TEST_KERNELS) \
+		tests/system/kernel_hooks.c)) \
 	$(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(DISCSUB_SOURCES) $(SAMPLE_SOURCES))) \
 	$(call tidy_targets,$(OUT)/kernel,$(call unchecked,$(sort $(SUBSYSTEM_SOURCES)))) \
 	$(call tidy_targets,$(OUT)/boot,$(call unchecked,$(filter boot/%,$(BOOT_SOURCES)))) \

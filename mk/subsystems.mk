@@ -19,9 +19,13 @@ $(call library_file,$1,$2): $(call objects,$(OUT)/kernel,$3 $4) dssm/library.ld 
 endef
 
 # On the image. Each has its definition in dssm/system.sscm.
-LIBRARIES := $(call subsystem,TALLY,01.0,examples/tally)
+LWIP_SOURCES := $(wildcard $(LWIP)/core/*.c $(LWIP)/core/ipv4/*.c) $(LWIP)/netif/ethernet.c
+LIBRARIES := $(call subsystem,SPOOL,01.0,spool) $(call subsystem,NET,01.0,net,$(LWIP_SOURCES)) \
+	$(foreach name,LPD RAW TELNET,$(call subsystem,$(name),01.0,services)) \
+	$(call subsystem,TALLY,01.0,examples/tally)
 
-TEST_LIBRARIES := $(call subsystem,PROBE,01.0,tests/system/subsystems/probe.c) \
+TEST_LIBRARIES := $(call subsystem,SPOOL,02.0,spool tests/system/subsystems/spool_faults.c) \
+	$(call subsystem,PROBE,01.0,tests/system/subsystems/probe.c) \
 	$(call subsystem,CLIENT,01.0,tests/system/subsystems/client.c) $(SUBSYSTEMS)/ARCHIVE
 
 SUBSYSTEM_SOURCES += tests/system/subsystems/answer.c

@@ -19,35 +19,6 @@
 #include "kernel/sir/subsystems.h"
 #include "kernel/ssr/ssr.h"
 
-TABLE(subsystems, struct subsystem);
-
-/* Whether all of them started. One that fails does not keep the others from it. */
-static bool start_subsystems(void)
-{
-    bool all_started = true;
-
-    for (const struct subsystem *s = TABLE_FIRST(subsystems); s < TABLE_END(subsystems); s++) {
-        enum status status = s->start();
-
-        if (status != OK) {
-            report("%s CANNOT START: %s", s->name, status_text(status));
-            all_started = false;
-        }
-    }
-    return all_started;
-}
-
-static bool subsystems_are_ready(void)
-{
-    bool all_ready = true;
-
-    for (const struct subsystem *s = TABLE_FIRST(subsystems); s < TABLE_END(subsystems); s++) {
-        if (s->await_ready && s->await_ready() != OK)
-            all_ready = false;
-    }
-    return all_ready;
-}
-
 /* The part that needs a task, because it waits for devices. */
 static void start_system(void *argument)
 {
@@ -73,19 +44,16 @@ static void start_system(void *argument)
         return;
     }
     devices_start();
-
-    bool all_started = start_subsystems();
-
     subsystems_start();
     task_set_priority(PRIORITY_USER); /* the rest must not hold up the first job */
-    check_device_files(NULL);
     settings_save();
     discsubs_start();
     active_files_create();
     ports_start();
 
-    bool is_ready = all_started && subsystems_are_ready() && subsystems_await_ready();
+    bool is_ready = subsystems_await_ready();
 
+    check_device_files(NULL); /* only now have the subsystems attached their drivers */
     report(is_ready ? "SYSTEM READY" : "NO JOBS CAN BE ACCEPTED");
 }
 
@@ -93,10 +61,6 @@ void system_shut_down(bool restart)
 {
     ports_log_off_others();
     subsystems_shut_down();
-    for (const struct subsystem *s = TABLE_END(subsystems); s-- > TABLE_FIRST(subsystems);) {
-        if (s->stop)
-            s->stop();
-    }
     interrupts_off();
     console_poll_from_now();
     report(restart ? "RESTARTING" : "SYSTEM HALTED. THE POWER MAY BE SWITCHED OFF");

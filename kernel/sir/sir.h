@@ -1,7 +1,6 @@
 /* What start-up needs from the layers above the kernel, and what it gives them. */
 #pragma once
 
-#include "kernel/rex/table.h"
 #include "lib/config.h"
 
 /* Finds the machine's devices and starts their drivers. drivers/ supplies this. */
@@ -9,17 +8,6 @@ void drivers_start(void);
 
 /* Switches the machine off or restarts it, if it can. drivers/ supplies this too. */
 void drivers_power_off(bool restart);
-
-/* A part of the system that starts once logical unit 0 is mounted and the settings are read.
- * Subsystems start in the order of their entries' names. */
-struct subsystem {
-    const char *name;
-    enum status (*start)(void);
-    enum status (*await_ready)(void); /* optional; SYSTEM READY follows all of these */
-    void (*stop)(void);               /* optional; before the machine is switched off */
-};
-
-#define SUBSYSTEM(entry) TABLE_ENTRY(subsystems, struct subsystem, entry)
 
 /* Logs all other users off, stops the subsystems, and switches off or restarts. */
 _Noreturn void system_shut_down(bool restart);

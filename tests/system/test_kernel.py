@@ -1,4 +1,4 @@
-"""The kernel's own protection, on kernels that are the real one plus a subsystem of the test's."""
+"""The kernel's own protection, on kernels that are the real one plus a step of the test's."""
 
 import re
 

@@ -1,10 +1,10 @@
-/* A kernel with one more subsystem, which walks the kernel's page tables once all else has started,
- * and says whether any page can be both written and run, even through two addresses. */
+/* A kernel with one more step of start-up, which walks the kernel's page tables once all else has
+ * started, and says whether any page can be both written and run, even through two addresses. */
 #include "kernel/rex/discsub.h"
 #include "kernel/rex/paging.h"
 #include "kernel/rex/space.h"
-#include "kernel/sir/sir.h"
 #include "lib/env.h"
+#include "tests/system/kernels/hooks.h"
 
 #define CODE_PAGES_MAX 1024
 
@@ -46,7 +46,7 @@ static void visit(uint64_t table, int level, struct findings *found)
     }
 }
 
-static enum status audit(void)
+enum status after_subsystems(void)
 {
     static struct findings found;
 
@@ -58,5 +58,3 @@ static enum status audit(void)
     report("AUDIT: %lu pages of code, %lu faults", found.code_pages, found.faults);
     return OK;
 }
-
-SUBSYSTEM(rank9_audit) = {.name = "AUDIT", .start = audit};

@@ -1,4 +1,5 @@
-/* A kernel with one more subsystem, which tries REX's queue and interrupts and says what it saw. */
+/* A kernel with one more step of start-up, which tries REX's queue and interrupts and says what it
+ * saw. */
 #include <stdio.h>
 #include <string.h>
 
@@ -8,7 +9,7 @@
 #include "kernel/rex/interrupt.h"
 #include "kernel/rex/memory.h"
 #include "kernel/rex/task.h"
-#include "kernel/sir/sir.h"
+#include "tests/system/kernels/hooks.h"
 
 #define PATIENCE (30 * SECOND)
 
@@ -155,7 +156,7 @@ static void try_tick(void)
         report("TICK: the cells advance and agree with the time of day");
 }
 
-static enum status try_all(void)
+enum status before_subsystems(void)
 {
     try_nesting();
     try_order();
@@ -166,5 +167,3 @@ static enum status try_all(void)
     report("CHECKS DONE");
     return OK;
 }
-
-SUBSYSTEM(rank0_executive) = {.name = "EXECUTIVE", .start = try_all};

@@ -1,10 +1,11 @@
-/* A kernel with one more subsystem, which breaks in the way that the machine's name says. */
+/* A kernel with one more step of start-up, which breaks in the way that the machine's name says. */
 #include <string.h>
 
 #include "kernel/rex/clock.h"
 #include "kernel/rex/memory.h"
 #include "kernel/rex/task.h"
 #include "kernel/sir/sir.h"
+#include "tests/system/kernels/hooks.h"
 
 static uint32_t data[4];
 
@@ -42,4 +43,7 @@ __attribute__((noinline)) static enum status go_wrong(void)
     return data[1]++;
 }
 
-SUBSYSTEM(rank0_faulty) = {.name = "FAULTY", .start = go_wrong};
+enum status before_subsystems(void)
+{
+    return go_wrong();
+}

@@ -1,5 +1,5 @@
-/* A kernel with one more subsystem, which loads the libraries SAMPLES and LARGE, says what their
- * code does, and at last lets it break in the way that the machine's name says. */
+/* A kernel with one more step of start-up, which loads the libraries SAMPLES and LARGE, says what
+ * their code does, and at last lets it break in the way that the machine's name says. */
 #include <string.h>
 
 #include "kernel/iocs/lu/lu.h"
@@ -11,6 +11,7 @@
 #include "lib/env.h"
 #include "linker/image.h"
 #include "tests/samples/samples.h"
+#include "tests/system/kernels/hooks.h"
 
 #define CALL(image, function, ...)                                                                 \
     ((__typeof__(&(function)))symbols_find(&(image)->symbols, #function)->address)(__VA_ARGS__)
@@ -93,7 +94,7 @@ static void load_and_unload(struct link_request samples, struct link_request lar
     load(samples, "sample_client");
 }
 
-static enum status try_images(void)
+enum status before_subsystems(void)
 {
     struct link_request samples = library("SAMPLES");
     struct link_request large = library("LARGE");
@@ -111,5 +112,3 @@ static enum status try_images(void)
     CALL(load(samples, "sample_root"), sample_break);
     return OK;
 }
-
-SUBSYSTEM(rank0_images) = {.name = "IMAGES", .start = try_images};
