@@ -4,6 +4,7 @@ import statistics
 import sys
 
 from tools.measures.catalogs import catalogs
+from tools.measures.exchange import exchange
 from tools.measures.jobs import first_job, large_job, small_jobs
 from tools.measures.lookups import lookups
 from tools.measures.users import busy_users

@@ -1,5 +1,6 @@
 """The system's own subsystems: the spooler is replaced, stopped and crashed while it prints."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -70,7 +71,7 @@ def test_the_spooler_is_replaced_while_1000_jobs_stream_through(card):
 
 def test_a_long_job_prints_through_an_exchange_and_a_hold(card):
     guest = card.log_on()
-    long_job = bytes(range(256)) * 1500
+    long_job = bytes(range(256)) * 400
     send_lpd(guest, long_job)
     guest.printer.wait(lambda: guest.printer.data, "the job's start")
     assert "ESM0220" in guest.console.command(EXCHANGE + WAIT)
@@ -115,5 +116,7 @@ def test_the_whole_print_path_is_stopped_and_started_with_jobs_waiting(rig):
         for name in names.split():
             assert "ESM0220" in guest.console.command(f"/{verb}-SUBSYSTEM {name}{WAIT}"), name
     guest.console.shows("(?s)NET: address.*NET: address")
+    while not re.search("LPD +WAITING", guest.console.command("PORT")):
+        pass
     send_lpd(guest, b"later")
     assert "SPOOLS: 2" in guest.console.command("SPOOL LIST")

@@ -19,7 +19,7 @@ def add_next_spooler(arch: str, image: Path) -> None:
     """Puts the tests' SPOOL 02.0 on a card, and a catalog that has it beside the shipped one."""
     source = (ROOT / "dssm" / "system.sscm").read_text()
     shipped = next(part for part in source.split("//SET-") if "NAME=SPOOL(" in part)
-    later = shipped.replace("01.0", "02.0").replace("*BEFORE-SYSTEM-READY", "*AT-CREATION-REQUEST")
+    later = shipped.replace("01.0", "02.0").replace("*MANDATORY-AT-STARTUP", "*AT-CREATION-REQUEST")
     later = later.replace("spool_init", "faulty_init").replace("spool_entry", "faulty_entry")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([ROOT / "build" / "host" / "sscm"], cwd=folder, check=True, text=True,
