@@ -11,7 +11,7 @@ from tools.measures.users import busy_users
 from tools.qemu import ARCHS
 
 RUNS = 3
-MEASURES = (catalogs, first_job, small_jobs, large_job, busy_users, lookups)
+MEASURES = (first_job, small_jobs, large_job, busy_users, lookups, exchange, catalogs)
 
 
 def main(names: list[str]) -> None:

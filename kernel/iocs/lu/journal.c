@@ -274,7 +274,7 @@ static bool has_forged_data(struct lu *lu)
     list_each (link, &lu->cache) {
         const struct buffer *buffer = OWNER_OF(link, struct buffer, link);
 
-        if (buffer->dirty && buffer->kind == KIND_DATA &&
+        if (buffer->dirty && buffer->kind == KIND_DATA && !buffer->is_raw &&
             block_is_sealed(lu, buffer->rda, buffer->bytes))
             return true;
     }

@@ -98,6 +98,7 @@ static enum status write_block(struct lu *lu, uint64_t rda, const void *data)
     }
     cache_drop(lu, rda, 1);
     TRY(block_new(lu, rda, KIND_DATA, &buffer));
+    buffer->is_raw = true;
     memcpy(buffer->bytes, data, BLOCK_SIZE);
     return OK;
 }

@@ -31,6 +31,7 @@ struct buffer {
     uint64_t rda;
     enum block_kind kind;
     bool dirty;     /* part of the transaction */
+    bool is_raw;    /* written by DSP, which may put any block back as it was */
     bool checked;   /* has passed the slow checks of its kind */
     uint8_t *taken; /* for a cylinder with freed blocks: its bitmap with those still set */
     union {
