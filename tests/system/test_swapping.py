@@ -18,7 +18,8 @@ def new_user(guest):
 
 def file_sizes(rig):
     """In bytes, of the active files."""
-    return {name: len(rig.get(name)) for name in re.findall(r"ACTIVE\.\d+", rextool("ls", rig.image))}
+    names = re.findall(r"ACTIVE\.\d+", rextool("ls", rig.image))
+    return {name: len(rig.get(name)) for name in names}
 
 
 def test_programs_survive_swapping_and_breaks_reach_them(rig):
