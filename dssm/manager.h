@@ -144,9 +144,9 @@ struct dssm_subsystem {
     struct dssm_subsystem *targets[REFERENCES_MOST]; /* whose symbols it is linked to */
     size_t target_count;
     size_t link_users;
-    bool is_needed;         /* only while a program is being connected */
     struct pcb *local_port; /* of the task whose local subsystem it is, or NULL */
     bool is_broken;         /* has failed, although its domain has not crashed */
+    bool is_needed;         /* only while a program is being connected */
     uint64_t restart_times[RESTARTS_MOST];
 
     /* Routines */

@@ -39,7 +39,8 @@ struct ssr_handler {
 /* For subsystems. A call without a handler goes to DSSM. */
 void ssr_attach(const struct ssr_handler *handlers, size_t count);
 
-/* The caller's area as a pointer that holds until the call returns, or ERR_AREA. */
+/* The caller's area as a pointer that holds until the call returns, or ERR_AREA. In a shared pool,
+ * its content can change while the call waits, so copy what has been checked. */
 enum status user_readable(struct call *call, uint64_t area, uint64_t length, const void **data);
 enum status user_writable(struct call *call, uint64_t area, uint64_t length, void **data);
 
