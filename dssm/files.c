@@ -12,12 +12,22 @@
 #define IMON_FILE "SYS.IMON"
 #define IMON_MOST (1 * MIB)
 
+#define LOWEST_ACCOUNT 0 /* has the rights of every privilege below the owner's */
+
 static enum status system_file_check(const char *name)
 {
     struct file_info info;
 
     TRY(lu_query(system_unit(), sdf_file_name(name), &info));
-    return ACCOUNT_PRIVILEGE(info.account) < PRIVILEGE_SYSTEM ? ERR_PROTECTED : OK;
+    if (ACCOUNT_PRIVILEGE(info.account) < PRIVILEGE_SYSTEM)
+        return ERR_PROTECTED;
+    return lu_rights(&info, LOWEST_ACCOUNT) & RIGHT_WRITE ? ERR_PROTECTED : OK;
+}
+
+const char *system_file_fault(enum status status)
+{
+    return status == ERR_PROTECTED ? "not a system account's file, or others may write it"
+                                   : status_text(status);
 }
 
 enum status system_file_load(const char *name, size_t most, void **data, size_t *size)
@@ -148,8 +158,7 @@ bool components_resolve(const struct definition *definition,
             continue;
         sdf_print(out, "%s %s '%s' OF SUBSYSTEM '%s': %s",
                   is_optional ? "ESM9032 WARNING:" : "ESM9033", kinds[component], files[component],
-                  definition->name,
-                  status == ERR_PROTECTED ? "not a system account's file" : status_text(status));
+                  definition->name, system_file_fault(status));
         if (!is_optional)
             return false;
         files[component][0] = '\0';

@@ -118,6 +118,8 @@ struct dssm_subsystem {
     enum status readiness;
     struct event changed;
 
+    struct definition *next_start; /* changes that wait for it, or NULL: see dynamic.h */
+
     /* The latest request */
     enum function function;
     enum dssm_cause cause;
@@ -317,8 +319,11 @@ const struct symbol *subsystem_symbol(const struct dssm_subsystem *s, const char
 /* files.c --------------------------------------------------------------------------------------*/
 
 /* Like lu_load() on logical unit 0, for a BS2000 name. What decides which code runs in the kernel
- * must belong to a system account: any other file gives ERR_PROTECTED. */
+ * must belong to a system account, and no other may write it: else ERR_PROTECTED. */
 enum status system_file_load(const char *name, size_t most, void **data, size_t *size);
+
+/* status_text(), but with the cause of ERR_PROTECTED. */
+const char *system_file_fault(enum status status);
 
 /* Works out the components' names, asking IMON, and checks that the needed ones are there. */
 bool components_resolve(const struct definition *definition,
@@ -378,6 +383,9 @@ void logs_write(bool all);
 
 /* `title` may be NULL. */
 enum status trace_switch(bool on, const char *title);
+
+/* dynamic.c. Once it is NOT-CREATED, moves s->next_start into its definition. */
+void take_waiting_changes(struct dssm_subsystem *s);
 
 /* monjv.c */
 enum status monjv_check(const struct monjv *monjv);

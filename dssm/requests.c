@@ -290,6 +290,7 @@ enum verdict request_change(struct definition *definition, const struct request 
         sdf_print(out, "ESM0296 SUBSYSTEM '%s' FINDS NO MEMORY", definition->name);
         return REJECTED;
     }
+    take_waiting_changes(plan.s);
 
     enum verdict verdict = judge(&plan);
 

@@ -76,7 +76,7 @@ def declare_files(catalog, rig):
     rig.put("TEXTS.SDF", b"SYNTAX 1\nGREET-USER probe_greet STD NAME\n")
     rig.put("TEXTS.INF", b"")
     add("PATCHED", entries=[svc(PATCHED)], rep_file="*STD")
-    rig.put("SYSREP.PATCHED.010", b"REP 1\nprobe_answer 0 2a 2b\n", "--protection", "00")
+    rig.put("SYSREP.PATCHED.010", b"REP 1\nprobe_answer 0 2a 2b\n", "--protection", "22")
     rig.put("BAD.REP", b"REP 1\nprobe_answer 0 00 2b\n")
     add("BADREP", rep_file="BAD.REP")
     add("MUSTREP", rep_file="BAD.REP", rep_file_mandatory=YES)

@@ -19,7 +19,7 @@ def entries(scope):
     return f"(pool_count(CONNECTION-SCOPE={scope}),pool_major(CONNECTION-SCOPE={scope}))"
 
 
-def declare(catalog, name, memory_class, version="01.0", sample="POOL", protection="00", **more):
+def declare(catalog, name, memory_class, version="01.0", sample="POOL", protection="22", **more):
     built = (ROOT / "build" / catalog.rig.arch / "samples" / sample).read_bytes()
     library = built.replace(b"NAME....VERSION.", f"{name:8}{version:8}".encode())
     catalog.rig.put(f"SYSLNK.{name}.{version.replace('.', '')}", library,
