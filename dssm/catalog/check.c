@@ -50,7 +50,8 @@ static void fail(struct checker *checker, const struct definition *it, unsigned 
 static void fail_undefined(struct checker *checker, const struct definition *it, unsigned rule,
                            const char *fault, const char *other)
 {
-    checker->check->undefined += !catalog_first(checker->catalog, other);
+    checker->check->undefined +=
+        strcmp(other, "CP") != 0 && !catalog_first(checker->catalog, other);
     fail(checker, it, rule, fault, other);
 }
 

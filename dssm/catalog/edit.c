@@ -174,8 +174,7 @@ static enum status change_work_task(const struct edit *edit)
         return ERR_INCONSISTENT;
     }
     definition->work_task = work_task->number;
-    if (!definition->work_task || work_task->members->given)
-        text_copy(definition->tsn, TSN_SIZE, tsn_of(work_task->members));
+    text_copy(definition->tsn, TSN_SIZE, tsn_of(work_task->members));
     return OK;
 }
 

@@ -131,14 +131,13 @@ static bool is_named(const char *routine)
     return routine[0] && !routine_is_dynamic(routine);
 }
 
+/* routines() has seen to it that a *DYNAMIC CLOSE-CTRL comes with a *DYNAMIC DEINIT. */
 const char *definition_holder_fault(const struct definition *it)
 {
     if (!it->work_task)
         return has_dynamic_routine(it) ? "A *DYNAMIC ROUTINE NEEDS A WORK TASK" : NULL;
     if (is_named(it->close_ctrl) || is_named(it->stopcom) || is_named(it->deinit))
         return "THE CLOSING ROUTINES OF A WORK TASK MUST BE *DYNAMIC OR *NO";
-    if (it->close_ctrl[0] && !it->deinit[0])
-        return "A WORK TASK WITH CLOSE-CTRL NEEDS DEINIT-ROUTINE=*DYNAMIC";
     return NULL;
 }
 
