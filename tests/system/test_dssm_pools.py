@@ -31,7 +31,10 @@ def declare(catalog, name, memory_class, version="01.0", sample="POOL", protecti
 
 
 def global_catalog(rig):
+    """With the system's own subsystems, which the second terminal needs."""
     catalog = Catalog(rig)
+    shipped = re.sub(r",\n// +", ",", (ROOT / "dssm" / "system.sscm").read_text())
+    catalog.statements += re.findall(r"(?m)^//((?:SET|ASSIGN)-.*)", shipped)
     by_program = "*BY-PROGRAM(CONNECTION-SCOPE=*PROGRAM)"
     declare(catalog, "LOW", "*SYSTEM-GLOBAL", subsystem_entries=by_program)
     declare(catalog, "HIGH", "*SYSTEM-GLOBAL(SUBSYSTEM-ACCESS=*HIGH)", subsystem_entries=(
