@@ -39,10 +39,11 @@ ifndef V
 .SILENT:
 endif
 
-# $(call compile,COMPILER AND FLAGS)
+# $(call compile,COMPILER AND FLAGS). Not -MMD, which misses our own headers where a library's
+# header includes them.
 define compile
 mkdir -p $(@D)
-$1 -MMD -MP -c $< -o $@
+$1 -MD -MP -c $< -o $@
 endef
 
 # $(call tidy,FLAGS). A stamp depends on its object, and so on the headers too.

@@ -240,6 +240,7 @@ static enum status default_structure(struct parser *parser, bool modifies, struc
 {
     struct parser nothing = *parser;
 
+    ASSERT(value->form);
     nothing.at = "";
     return parse_operands(&nothing, value->form->structure,
                           sdf_structure_modifies(value->operand, modifies), &value->members);
@@ -247,6 +248,7 @@ static enum status default_structure(struct parser *parser, bool modifies, struc
 
 static enum status parse_structure(struct parser *parser, bool modifies, struct sdf_value *value)
 {
+    ASSERT(value->form);
     if (!take(parser, '('))
         return default_structure(parser, modifies, value);
     if (!value->form->structure)
