@@ -110,6 +110,7 @@ static enum status lpt_open(const struct device_request *request, struct channel
         .describe = lpt_describe,
     };
     const struct queue *queue = queue_for(request->suffix);
+    struct channel *job;
     uint64_t number;
 
     if (!queue)
@@ -119,7 +120,8 @@ static enum status lpt_open(const struct device_request *request, struct channel
 
     if (prcb->job)
         return ERR_BUSY;
-    TRY(job_open(queue, request->owner, request->title, &prcb->job, &number));
+    TRY(job_open(queue, request->owner, request->title, &job, &number));
+    prcb->job = job;
     prcb->job->changed = &prcb->settled;
     prcb->channel.ops = &ops;
     prcb->form_height = request->form_height;

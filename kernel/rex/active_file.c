@@ -43,11 +43,14 @@ static uint64_t usual_blocks(void)
 
 static enum status make_room(struct active_file *file, uint64_t blocks)
 {
-    if (!file->area)
-        TRY(lu_area_open(system_unit(), file->name, &file->area));
-    if (file->area->blocks >= blocks)
+    struct disc *area = file->area;
+
+    if (!area)
+        TRY(lu_area_open(system_unit(), file->name, &area));
+    file->area = area;
+    if (area->blocks >= blocks)
         return OK;
-    return disc_grow(file->area, blocks - file->area->blocks, blocks - file->area->blocks);
+    return disc_grow(area, blocks - area->blocks, blocks - area->blocks);
 }
 
 void active_file_reset(struct pcb *port)
