@@ -6,9 +6,8 @@
 
 static uint64_t span_of(int level)
 {
-    static const uint64_t spans[] = {PAGE_SIZE, PAGE_SIZE << 9, PAGE_SIZE << 18, PAGE_SIZE << 27};
-
-    return spans[level];
+    ASSERT(level >= 0);
+    return PAGE_SIZE << 9 * level;
 }
 
 static uint64_t *entry_in(uint64_t table, uint64_t address, int level)
