@@ -45,15 +45,10 @@ static struct entry *entry_of(uint64_t code)
     }
 }
 
-void ssr_attach(const struct ssr_handler *handlers, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        entry_of(handlers[i].code)->handle = handlers[i].handle;
-}
-
 void ssr_init(void)
 {
-    ssr_attach(TABLE_FIRST(ssr_handlers), TABLE_END(ssr_handlers) - TABLE_FIRST(ssr_handlers));
+    for (const struct ssr_handler *h = TABLE_FIRST(ssr_handlers); h < TABLE_END(ssr_handlers); h++)
+        entry_of(h->code)->handle = h->handle;
 }
 
 enum status user_readable(struct call *call, uint64_t area, uint64_t length, const void **data)

@@ -36,9 +36,6 @@ struct ssr_handler {
 #define SSR_HANDLER(name)                                                                          \
     TABLE_ENTRY(ssr_handlers, struct ssr_handler, handler_of_##name) = {SSR_##name, ssr_##name}
 
-/* For subsystems. A call without a handler goes to DSSM. */
-void ssr_attach(const struct ssr_handler *handlers, size_t count);
-
 /* The caller's area as a pointer that holds until the call returns, or ERR_AREA. In a shared pool,
  * its content can change while the call waits, so copy what has been checked. */
 enum status user_readable(struct call *call, uint64_t area, uint64_t length, const void **data);

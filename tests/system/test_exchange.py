@@ -48,15 +48,20 @@ def test_the_spooler_is_replaced_while_1000_jobs_stream_through(card):
     straddler = Lpd(guest)
     straddler.data(b"dfA", job(1000))
     with ThreadPoolExecutor(4) as pool:
-        sent = [pool.submit((send_lpd, send_raw)[n % 2], guest, job(n)) for n in range(1000)]
+        def stream(numbers):
+            return [pool.submit((send_lpd, send_raw)[n % 2], guest, job(n)) for n in numbers]
+
+        # Each step gets jobs of its own, so that none is left out however fast the others went.
+        sent = stream(range(400))
         printed = [guest.printer.take(JOB_SIZE) for _ in range(50)]
         failure = guest.console.command(f"{EXCHANGE},SUBSYSTEM-PARAMETER='FAIL'{WAIT}")
         assert "told to fail" in failure and "ESM0228" in failure
         await_status(guest, "SPOOL", "/V01.0    IS CREATED")
         printed += [guest.printer.take(JOB_SIZE) for _ in range(50)]
+        sent += stream(range(400, 900))
         guest.console.command(EXCHANGE)
         await_status(guest, "SPOOL", "IS IN DELETE / WAIT-DISCON")
-        assert not sent[-1].done()
+        sent += stream(range(900, 1000))
         for future in sent:
             future.result()
 

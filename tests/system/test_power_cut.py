@@ -52,7 +52,7 @@ def test_an_acknowledged_job_prints_after_a_cut_that_loses_unflushed_writes(rig,
 
 
 def test_a_text_job_goes_on_from_the_page_that_was_printing(rig):
-    pages = [b"page %03d\n" % n * 200 + b"\f" for n in range(150)]
+    pages = [b"page %03d\n" % n * 200 + b"\f" for n in range(990)]
     job = b"".join(pages)
     guest = rig.boot()
     send_lpd(guest, job)
