@@ -28,6 +28,12 @@ def await_status(guest, name, wanted):
         pass
 
 
+def await_lpd(guest):
+    """Its start is complete a moment before its program listens."""
+    while not re.search("LPD +WAITING", guest.console.command("PORT")):
+        pass
+
+
 def assert_nothing_more_prints(guest):
     send_lpd(guest, b"<end>")
     assert guest.printer.take(5) == b"<end>"
@@ -88,6 +94,7 @@ def test_a_long_job_prints_through_an_exchange_and_a_hold(card):
     for line in ("STOP-SUBSYSTEM LPD", "HOLD-SUBSYSTEM RAW", "STOP-SUBSYSTEM RAW",
                  "HOLD-SUBSYSTEM SPOOL", "RESUME-SUBSYSTEM SPOOL", "START-SUBSYSTEM LPD"):
         assert "ESM0220" in guest.console.command(f"/{line}{WAIT}"), line
+    await_lpd(guest)
     assert_nothing_more_prints(guest)
 
 
@@ -121,7 +128,6 @@ def test_the_whole_print_path_is_stopped_and_started_with_jobs_waiting(rig):
         for name in names.split():
             assert "ESM0220" in guest.console.command(f"/{verb}-SUBSYSTEM {name}{WAIT}"), name
     guest.console.shows("(?s)NET: address.*NET: address")
-    while not re.search("LPD +WAITING", guest.console.command("PORT")):
-        pass
+    await_lpd(guest)
     send_lpd(guest, b"later")
     assert "SPOOLS: 2" in guest.console.command("SPOOL LIST")
